@@ -1,0 +1,26 @@
+"""Settings for all the tests, the examples in docstrings included."""
+
+import os
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import pysensitivity as ps
+
+os.environ["MPLBACKEND"] = "Agg"
+settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def isolated(request, tmp_path, monkeypatch, doctest_namespace):
+    """Each test starts from the same random stream, and leaves no file or figure behind."""
+    doctest_namespace.update(np=np, ps=ps, r=ps.r)
+    if isinstance(request.node, pytest.DoctestItem):
+        monkeypatch.chdir(tmp_path)
+    ps.r.set_seed(0, sample_kind="Rejection")
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -1,0 +1,43 @@
+"""Running a model on batches of points, so that a failure loses none of the outputs before it."""
+
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from .parallel import share_out
+
+
+class Outcome(NamedTuple):
+    """What the model returned for a batch of `size` points, and the exception that stopped it.
+
+    Run row by row, `returned` lists the outputs of the rows before the exception.
+    """
+
+    size: int
+    returned: Any
+    error: Exception | None
+
+
+def evaluate(
+    model: Callable[[Any], Any], batches: Iterable[Any], by_row: bool, n_jobs: int | None
+) -> Iterator[Outcome]:
+    """The outcome of each batch in turn. With `by_row`, the model takes one point at a time."""
+    return share_out(partial(_attempt, model, by_row), batches, n_jobs)
+
+
+def _attempt(model: Callable[[Any], Any], by_row: bool, points: Any) -> Outcome:
+    returned: Any = []
+    try:
+        if by_row:
+            rows = getattr(points, "iloc", points)
+            for i in range(len(points)):
+                returned.append(model(rows[i]))
+        else:
+            returned = model(points)
+    except Exception as error:
+        # A note, unlike a traceback, survives the journey from another process.
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        error.add_note(f"Raised in {place.name} ({place.filename}, line {place.lineno}).")
+        return Outcome(len(points), returned, error)
+    return Outcome(len(points), returned, None)

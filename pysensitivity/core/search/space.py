@@ -1,0 +1,111 @@
+"""A sample prepared for exact nearest-neighbour searches on any of its columns."""
+
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numba
+import numpy as np
+
+from ..parallel import Cancellation, share_out
+from ..types import Bools, Floats, Ints
+from .query import query_tree
+from .ties import Rounding
+from .tree import build_tree, flat_tree
+
+_TREE_QUERIES = 128  # from here on a tree repays its building
+_FEW_REPEATS = 4  # equal rows are merged unless some column repeats no value more often
+_SLICE_WORK = 1 << 30  # at most this many differences between two chances to stop
+_BLOCK_WORK = 1 << 26  # about a hundredth of a second; see Space._blocks
+_NO_RANKS, _NO_KEYS = np.empty((1, 0), np.int32), np.empty(0, np.uint64)
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """Which rows want their neighbours, on which columns, and who wins a tie.
+
+    Ties go to the lowest row, unless `ranks` (int32, queries by rows) gives each query an order of
+    its own, or `keys` (uint64, one a query) seeds a uniform choice for each.
+    """
+
+    columns: Ints
+    queries: Ints
+    ranks: Ints | None = None
+    keys: Ints | None = None
+    label: Any = None
+
+
+class Space:
+    """Rows of real and categorical values.
+
+    A real column adds its squared difference to the distance. A categorical column holds whole
+    numbers, and adds its weight where they differ. Real columns are summed first.
+    """
+
+    def __init__(
+        self, values: Floats, categorical: Bools, weights: Floats, rounding: Rounding
+    ) -> None:
+        self.values = np.add(values.T, 0.0, order="C")  # columns by rows; -0.0 becomes 0.0
+        self.categorical, self.weights, self.rounding = categorical, weights, rounding
+        self._mixed = bool(categorical.any())
+        repeats = [np.unique(column, return_counts=True)[1].max() for column in self.values]
+        self._repetitive = np.array(repeats) > _FEW_REPEATS
+        self._flat = flat_tree(self.values)
+
+    def nearest(self, search: Search, k: int, stop: Cancellation | None = None) -> Ints:
+        """The `k` nearest rows, nearest first: shape (k, queries). A row is its own candidate."""
+        columns, queries = search.columns.astype(np.int64), search.queries.astype(np.int64)
+        n_real = d = len(columns)
+        if self._mixed:
+            kinds = self.categorical[columns]
+            columns = np.concatenate([columns[~kinds], columns[kinds]])
+            n_real -= int(np.count_nonzero(kinds))
+        weights = self.weights[columns]
+        if len(queries) < _TREE_QUERIES:
+            tree, turns = self._flat, np.arange(len(queries))
+        else:
+            merge = bool(self._repetitive[columns].all())
+            tree = build_tree(self.values, columns, weights, n_real, merge)
+            columns, turns = np.arange(d), tree.place[queries].argsort()  # in order, for the cache
+        metric = (columns, weights, n_real, np.empty(d))
+        ranks = _NO_RANKS if search.ranks is None else search.ranks
+        keys = _NO_KEYS if search.keys is None else search.keys
+        out = np.empty((k, len(queries)), np.int32)
+        step = max(1, _SLICE_WORK // (self.values.shape[1] * d + 16 * k * k))
+        for start in range(0, len(turns), step):
+            if stop is not None:
+                stop.check()
+            some = turns[start : start + step]
+            query_tree(tree, metric, int(self.rounding), queries, some, ranks, keys, out)
+        return out
+
+    def nearest_each(
+        self, searches: Iterable[Search], k: int, n_jobs: int | None = None
+    ) -> Generator[tuple[Any, Ints], None, None]:
+        """Each search's label and answer in turn, computed ahead on several threads or workers.
+
+        Closing the generator stops them. `searches` may be advanced from another thread.
+        """
+        stop = Cancellation()
+        work = partial(self._answer, k=k, stop=stop)
+        try:
+            for answers in share_out(work, self._blocks(searches), n_jobs, numba.get_num_threads()):
+                yield from answers
+        finally:
+            stop.request()
+
+    def _answer(self, block: list[Search], k: int, stop: Cancellation) -> list[tuple[Any, Ints]]:
+        return [(search.label, self.nearest(search, k, stop)) for search in block]
+
+    def _blocks(self, searches: Iterable[Search]) -> Iterator[list[Search]]:
+        """Group searches, so that handing one out costs little beside doing it."""
+        block, work, n = [], 0, self.values.shape[1]
+        for search in searches:
+            block.append(search)
+            work += len(search.queries) * n * (4 if search.ranks is None else 64) + (1 << 17)
+            if work >= _BLOCK_WORK:
+                yield block
+                block, work = [], 0
+        if block:
+            yield block

@@ -1,0 +1,75 @@
+"""The package's own exception and warning, and the wording that messages share."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class InputWarning(UserWarning):
+    """The call works, but its input probably does not mean what you intend.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", ps.InputWarning)
+    ...     x = ps.shapleySubsetMc([[0, 5], [1, 5], [2, 5], [4, 5]], [1, 2, 4, 8])
+    """
+
+
+class ModelError(ValueError):
+    """The model raised an exception, or its outputs are unusable. Nothing is lost.
+
+    Attributes
+    ----------
+    design
+        The design, whose `X` holds every point. `design.tell(y)` finishes the work.
+    y : ndarray
+        The outputs so far, with NaN in the rows that failed or were not reached.
+    rows : ndarray
+        The rows that failed, counted from 0.
+    returned
+        What the model returned, if that had the wrong shape or type.
+
+    Examples
+    --------
+    >>> def flaky(X):
+    ...     return np.where(X[:, 0] > 2, np.nan, X.sum(axis=1))
+    >>> try:
+    ...     ps.shapley_effects(flaky, ps.Gaussian([0, 0], np.eye(2)), budget=3000, rng=1)
+    ... except ps.ModelError as error:
+    ...     error.y[error.rows] = error.design.X[error.rows].sum(axis=1)
+    ...     result = error.design.tell(error.y)
+    >>> result.effects.round(1).tolist()
+    [0.5, 0.5]
+    """
+
+    def __init__(
+        self,
+        message: str,
+        design: Any = None,
+        y: Any = None,
+        rows: Any = None,
+        returned: Any = None,
+    ) -> None:
+        super().__init__(message)
+        self.design, self.y, self.rows, self.returned = design, y, rows, returned
+
+
+def warn(message: str) -> None:
+    """Give an InputWarning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def listing(items: Iterable[Any], most: int = 5) -> str:
+    """The first few items, and how many more there are. Text is quoted."""
+    every = list(items)
+    shown = ", ".join(repr(str(x)) if isinstance(x, str) else str(x) for x in every[:most])
+    return shown + (f" and {len(every) - most:,} more" if len(every) > most else "")
