@@ -1,0 +1,117 @@
+"""`runif`, `rnorm`, `rlnorm` and `sample`."""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import arguments
+from ..core.types import Floats
+from .stream import current
+
+_SCALARS = (float, int)
+
+
+def _length(n: Any) -> int:
+    """As in R, a vector stands for its length."""
+    if type(n) is int and n >= 0:
+        return n
+    if np.ndim(n):
+        return _length(np.ravel(n)[0] if np.size(n) == 1 else int(np.size(n)))
+    return arguments.count(n, "n", 0)
+
+
+def _recycled(value: ArrayLike, name: str, n: int) -> Floats:
+    values = arguments.numbers(value, name).ravel(order="F")
+    if n and not len(values):
+        raise ValueError(f"{name} is empty; give at least one number.")
+    return values if len(values) == n else values[np.arange(n) % len(values)]
+
+
+def _shifted(origin: Floats, spread: Floats, draw: Callable[[int], Floats], fault: str) -> Floats:
+    """origin + spread * draw, where a spread of 0 draws nothing."""
+    if (spread < 0).any():
+        raise ValueError(fault)
+    moving = spread > 0
+    origin[moving] += spread[moving] * draw(int(moving.sum()))
+    return origin
+
+
+def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
+    """`n` uniform numbers, equal to R's bit for bit. Vectors `min` and `max` are recycled.
+
+    Examples
+    --------
+    >>> r.set_seed(1)
+    >>> r.runif(3, min=[0, 10], max=[1, 20])
+    array([ 0.26550866, 13.721239  ,  0.57285336])
+    """
+    n = _length(n)
+    if isinstance(min, _SCALARS) and isinstance(max, _SCALARS) and -inf < min < max < inf:
+        return current().uniforms(n, float(min), float(max - min))
+    low, high = _recycled(min, "min", n), _recycled(max, "max", n)
+    return _shifted(low, high - low, current().uniforms, "min exceeds max; swap them.")
+
+
+def _normal(n: Any, mean: ArrayLike, sd: ArrayLike, names: tuple[str, str]) -> Floats:
+    n = _length(n)
+    if isinstance(mean, _SCALARS) and isinstance(sd, _SCALARS) and abs(mean) < inf and 0 < sd < inf:
+        return mean + sd * current().normals(n)
+    fault = f"{names[1]} is negative; give a standard deviation of 0 or more."
+    return _shifted(
+        _recycled(mean, names[0], n), _recycled(sd, names[1], n), current().normals, fault
+    )
+
+
+def rnorm(n: Any, mean: ArrayLike = 0.0, sd: ArrayLike = 1.0) -> Floats:
+    """`n` normal numbers, equal to R's to 1e-14. Vectors `mean` and `sd` are recycled.
+
+    Examples
+    --------
+    >>> r.set_seed(1)
+    >>> r.rnorm(2)
+    array([-0.62645381,  0.18364332])
+    """
+    return _normal(n, mean, sd, ("mean", "sd"))
+
+
+def rlnorm(n: Any, meanlog: ArrayLike = 0.0, sdlog: ArrayLike = 1.0) -> Floats:
+    """`n` numbers whose logarithms are `rnorm(n, meanlog, sdlog)`.
+
+    Examples
+    --------
+    >>> r.set_seed(1)
+    >>> r.rlnorm(2)
+    array([0.53448382, 1.20158718])
+    """
+    return np.exp(_normal(n, meanlog, sdlog, ("meanlog", "sdlog")))
+
+
+def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[Any]:
+    """A random sample of the elements of `x`, by default a shuffle of them all.
+
+    As in R, a single number n stands for 1 ... n, so subtract 1 to index an array with the result,
+    or pass `range(n)`. A sequence of length one is just that one element.
+
+    Examples
+    --------
+    >>> r.set_seed(1)
+    >>> r.sample(10, 3)
+    array([9, 4, 7])
+    >>> r.sample(["a", "b"], 3, replace=True).tolist()
+    ['a', 'b', 'a']
+    """
+    items = None if np.isscalar(x) else np.ravel(x, order="F")
+    n = arguments.count(x, "x", 0) if items is None else len(items)
+    size = n if size is None else arguments.count(size, "size", 0)
+    replace = arguments.flag(replace, "replace")
+    if size > n and not (replace and n):
+        raise ValueError(
+            f"size is {size}, but x has only {n} elements. Ask for fewer, or pass replace=True."
+        )
+    if n > 2**52:
+        raise ValueError(f"x must be at most 2**52, as in R; got {x!r}.")
+    drawn = current().samples(n, size, 1, replace)[0]
+    return drawn + 1 if items is None else items[drawn]

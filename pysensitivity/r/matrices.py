@@ -1,0 +1,42 @@
+"""`matrix`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arguments import count
+from ..errors import warn
+
+
+def matrix(
+    data: ArrayLike = np.nan,
+    nrow: float | None = None,
+    ncol: float | None = None,
+    byrow: bool = False,
+) -> NDArray[Any]:
+    """A new matrix, filled by column as in R, where NumPy's `reshape` fills by row.
+
+    A missing dimension follows from the other, and short `data` is recycled.
+
+    Examples
+    --------
+    >>> r.matrix([1, 2, 3, 4, 5, 6], ncol=3)
+    array([[1, 3, 5],
+           [2, 4, 6]])
+    """
+    values = np.asarray(data).flatten("F")
+    n = len(values)
+    rows = nrow if nrow is None or (type(nrow) is int and nrow > 0) else count(nrow, "nrow", 0)
+    columns = ncol if ncol is None or (type(ncol) is int and ncol > 0) else count(ncol, "ncol", 0)
+    if rows is None:
+        rows = n if columns is None else -(-n // (columns or 1))
+    if columns is None:
+        columns = -(-n // (rows or 1)) if n or nrow is not None else 1
+    if rows * columns != n:
+        if n == 0:
+            raise ValueError(f"data is empty, so it cannot fill a {rows} by {columns} matrix.")
+        if rows * columns % n or (n > 1 and rows * columns == 0):
+            warn(f"data has {n} values, which do not fill a {rows} by {columns} matrix evenly.")
+        values = np.resize(values, rows * columns)
+    return values.reshape(rows, columns) if byrow else values.reshape(columns, rows).T
