@@ -1,0 +1,1 @@
+"""R's functions, with R's numbers. Everything that is peculiar to R lives here."""

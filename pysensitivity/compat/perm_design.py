@@ -1,0 +1,93 @@
+"""The design of `shapleyPermRand` and `shapleyPermEx`, drawn in R's order."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..core.aggregation import by_input
+from ..core.types import Floats, Ints
+from ..errors import listing
+from ..inputs.distribution import Distribution
+from ..progress import progress_bar
+
+Sampler = Callable[..., Any]
+
+_BATCH_VALUES = 1 << 21
+
+
+def owner(Xall: Sampler, Xset: Sampler) -> Distribution | None:
+    """The ready-made distribution whose own two samplers these are, if there is one."""
+    inputs = getattr(Xall, "__self__", None)
+    if not isinstance(inputs, Distribution):
+        return None
+    own = Distribution.Xall.__get__(inputs), Distribution.Xset.__get__(inputs)
+    return inputs if (Xall, Xset) == own else None
+
+
+def draw_design(Xall: Sampler, Xset: Sampler, perms: Ints, Nv: int, No: int, Ni: int) -> Floats:
+    """Nv points from Xall, then Ni for each permutation, each j and each of No outer points."""
+    m, d = perms.shape
+    X = np.empty((Nv + m * (d - 1) * No * Ni, d))
+    X[:Nv] = _shaped(Xall(Nv), (Nv, d), "Xall", (Nv,))
+    nested = X[Nv:].reshape(m, d - 1, No, Ni, d)
+    inputs = owner(Xall, Xset)
+    step = max(1, _BATCH_VALUES // nested[0].size) if inputs else max(1, 1024 // (d * No))
+    with progress_bar(m, "permutations") as bar:
+        for start in range(0, m, step):
+            orders = perms[start : start + step]
+            nested[start : start + step] = (
+                inputs.nested_points(orders, No, Ni) if inputs else _by_calls(Xset, orders, No, Ni)
+            )
+            bar.update(len(orders))
+    if (rows := np.flatnonzero(~np.isfinite(X).all(axis=1))).size:
+        raise ValueError(
+            f"{'Xall' if rows[0] < Nv else 'Xset'} returned missing or infinite values, in rows "
+            f"{listing(rows)} of the design (counted from 0). Make it return finite numbers."
+        )
+    return X
+
+
+def _by_calls(Xset: Sampler, orders: Ints, No: int, Ni: int) -> Floats:
+    m, d = orders.shape
+    by_position = np.empty((m, d - 1, No, Ni, d))
+    outer = np.empty((m, d - 1, No, d))
+    orders = orders.view()
+    orders.flags.writeable = False  # the sampler gets views of it
+    for i, order in enumerate(orders):
+        for j in range(1, d):
+            Sj, Sjc = order[:j], order[j:]
+            call = (No, Sjc, None, None)
+            outer[i, j - 1, :, j:] = _shaped(Xset(*call), (No, d - j), "Xset", call)
+            for k in range(No):
+                inner = (Ni, Sj, Sjc, outer[i, j - 1, k, j:].copy())
+                by_position[i, j - 1, k, :, :j] = _shaped(Xset(*inner), (Ni, j), "Xset", inner)
+    for j in range(1, d):
+        by_position[:, j - 1, :, :, j:] = outer[:, j - 1, :, None, j:]
+    return np.moveaxis(by_input(np.moveaxis(by_position, -1, 1), orders), 1, -1)
+
+
+def _shaped(returned: Any, shape: tuple[int, int], sampler: str, call: tuple[Any, ...]) -> Floats:
+    """A sampler's matrix. A plain vector is one column, or outer points folded by column."""
+    try:
+        values = np.asarray(returned, dtype=np.float64)
+    except (TypeError, ValueError):
+        found = "values that are not numbers"
+    else:
+        if values.shape == shape:
+            return values
+        foldable = shape[1] == 1 or call[-1] is None
+        if (
+            foldable
+            and values.ndim < 2
+            and values.size == shape[0] * shape[1]
+            and returned is not None
+        ):
+            return values.reshape(shape, order="F")
+        found = "None" if returned is None else f"shape {values.shape}"
+    shown = ", ".join(str(x.tolist() if isinstance(x, np.ndarray) else x) for x in call)
+    columns = "each of the d inputs" if sampler == "Xall" else "each input in Sj, in that order"
+    raise ValueError(
+        f"{sampler}({shown}) must return shape {shape}, but returned {found}. Return one row for "
+        f"each draw, and one column for {columns}."
+    )

@@ -1,0 +1,166 @@
+"""The result of `shapleyPermRand` and `shapleyPermEx`, and R's formulas for its three tables."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .. import arguments
+from ..core.aggregation import by_input, permutation_gains
+from ..core.elements import conditional_variance, standardise
+from ..core.types import Floats, Ints
+from ..inputs.outputs import design_outputs, refuse_constant
+from ..storage import NOT_STORED
+from .printing import format_table
+from .results import RResult
+
+_Z = 1.96
+_SECTIONS = (
+    "Shapley' effects",
+    "Full first order Sobol' indices",
+    "Independent total Sobol' indices",
+)
+_INTERNALS = ("Sh", "ShSE", "Vsob", "Tsob", "VarY", "EY")
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class PermResult(RResult):
+    """A design `X`, and once its outputs `y` are known, three tables of indices.
+
+    `Shapley` has the Shapley effects, `SobolS` the full first-order Sobol' indices and `SobolT`
+    the independent total ones. `V` and `E` are the variance and mean of the first `Nv` outputs.
+    `perms` counts from 0.
+    """
+
+    model: Any = field(default=None, metadata=NOT_STORED)
+    Xall: Any = field(default=None, metadata=NOT_STORED)
+    xset: Any = field(default=None, metadata=NOT_STORED)
+    d: int
+    Nv: int
+    No: int
+    Ni: int
+    X: Floats
+    colnames: list[str]
+    perms: Ints
+    call: str
+    y: Floats | None = None
+    Shapley: pd.DataFrame | None = None
+    SobolS: pd.DataFrame | None = None
+    SobolT: pd.DataFrame | None = None
+    V: float | None = None
+    E: float | None = None
+    returned: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def tell(self, y: Any = None, return_var: Any = None) -> Self:
+        """Complete this object, in place, with one output for each row of `X`, and return it.
+
+        If the outputs are refused, nothing changes, and `tell` can be called again. `return_var`
+        adds fields with R's names for some intermediate values: any of "Sh", "ShSE", "Vsob",
+        "Tsob", "VarY" and "EY".
+
+        Examples
+        --------
+        >>> inputs = ps.Gaussian([0, 0], np.eye(2))
+        >>> x = ps.shapleyPermEx(None, inputs.Xall, inputs.Xset, d=2, Nv=100, No=10)
+        >>> x.tell(x.X.sum(axis=1)).Shapley.shape
+        (2, 4)
+        """
+        asked = [
+            arguments.choice(x, "return_var", _INTERNALS) for x in arguments.as_list(return_var)
+        ]
+        outputs = design_outputs(self.y if y is None else y, len(self.X), self)
+        refuse_constant(outputs, "y", self, self.Nv)
+        centred, scale = standardise(outputs.plain())
+        variance = conditional_variance(centred[: self.Nv])
+        groups = centred[self.Nv :].reshape(len(self.perms), self.d - 1, self.No, self.Ni)
+        terms = conditional_variance(np.moveaxis(groups, -1, 0)) / variance
+        chains = np.pad(terms.mean(axis=2), [(0, 0), (1, 1)], constant_values=[(0, 0), (0, 1)])
+        gains = permutation_gains(chains, self.perms)
+        error, reach = self._shapley_error(gains, terms)
+        first, first_error = self._end(chains[:, -2], self.perms[:, -1])
+        total, total_error = self._end(chains[:, 1], self.perms[:, 0])
+
+        self.y = outputs.plain()
+        self.V, self.E = float(variance * scale * scale), float(self.y[: self.Nv].mean())
+        self.Shapley = self._table(gains.mean(axis=0), error, reach)
+        self.SobolS = self._table(1 - first, first_error, _Z)
+        self.SobolT = self._table(total, total_error, _Z)
+        values = (gains.mean(axis=0), error, 1 - first, total, self.V, self.E)
+        self.returned = {name: values[_INTERNALS.index(name)] for name in asked}
+        return self
+
+    @abstractmethod
+    def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
+        """The standard errors of the effects, and how many of them an interval reaches."""
+
+    @abstractmethod
+    def _sobol_error(self, elements: Floats) -> float:
+        """The standard error of the mean of two or more elements."""
+
+    def _end(self, elements: Floats, inputs: Ints) -> tuple[Floats, Floats]:
+        """For each input, the mean and error of the elements of the permutations that it ends."""
+        groups = [elements[inputs == i] for i in range(self.d)]
+        means = [group.mean() if len(group) else np.nan for group in groups]
+        errors = [self._sobol_error(group) if len(group) > 1 else np.nan for group in groups]
+        return np.array(means), np.array(errors)
+
+    def _table(self, value: Floats, error: Floats, reach: float) -> pd.DataFrame:
+        low, high = value - reach * error, value + reach * error
+        columns = {"original": value, "std. error": error, "min. c.i.": low, "max. c.i.": high}
+        return pd.DataFrame(columns, index=self.colnames)
+
+    def keys(self) -> list[str]:
+        return [*super().keys(), *self.returned]
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _INTERNALS and name in self.returned:
+            return self.returned[name]
+        raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+
+    def _heading(self) -> str:
+        return self.call
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        captions = ("Shapley effect", "Full first-order Sobol'", "Independent total Sobol'")
+        tables = (self.Shapley, self.SobolS, self.SobolT)
+        return {} if self.y is None else dict(zip(captions, tables, strict=True))
+
+    def __repr__(self) -> str:
+        text = f"\nCall:\n{self.call}"
+        if self.y is not None:
+            text += f"\n\nModel runs: {len(self.y)} "
+            for section, table in zip(_SECTIONS, self._tables().values(), strict=True):
+                text += f"\n\n{section}:\n{format_table(table)}"
+        return text
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class PermRandResult(PermResult, tag="shapleyPermRand"):
+    """A `PermResult` on `m` random permutations."""
+
+    m: int
+
+    def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
+        return (_error_of_mean(gains) if self.m > 1 else np.full(self.d, np.nan)), 2
+
+    def _sobol_error(self, elements: Floats) -> float:
+        return float(_error_of_mean(elements))
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class PermExResult(PermResult, tag="shapleyPermEx"):
+    """A `PermResult` on all the permutations. Its errors are R's, which are not calibrated."""
+
+    def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
+        spreads = np.pad(terms.var(axis=2), [(0, 0), (0, 1)], mode="edge")
+        return np.sqrt(by_input(spreads, self.perms).mean(axis=0) / self.No), _Z
+
+    def _sobol_error(self, elements: Floats) -> float:
+        excess = np.square(elements).sum() - elements.mean() ** 2  # a sum, where a mean was meant
+        return float(np.sqrt(excess / (self.No * len(elements))))
+
+
+def _error_of_mean(values: Floats) -> Floats:
+    return np.sqrt(values.var(axis=0) / len(values))

@@ -1,0 +1,57 @@
+"""Tables and calls as R prints them, with its default of 7 digits and 80 columns."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_DIGITS, _WIDTH = 7, 80
+
+
+def format_column(values: list[float]) -> list[str]:
+    """The fewest decimals that show 7 digits of every value, or an exponent if that is shorter."""
+    finite = [value for value in values if math.isfinite(value)]
+    if not finite:
+        return [_special(value) for value in values]
+    scientific = [f"{abs(value):.{_DIGITS - 1}e}".split("e") for value in finite]
+    digits = [max(len(mantissa.replace(".", "").rstrip("0")), 1) for mantissa, _ in scientific]
+    powers = [int(power) for _, power in scientific]
+    decimals = max(0, *(n - 1 - power for n, power in zip(digits, powers, strict=True)))
+    styles = [f".{decimals}f", f".{max(digits) - 1}e"]
+    style = min(styles, key=lambda style: max(len(format(x + 0.0, style)) for x in finite))
+    return [format(x + 0.0, style) if math.isfinite(x) else _special(x) for x in values]
+
+
+def _special(value: float) -> str:
+    return "NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+
+
+def format_table(table: pd.DataFrame) -> str:
+    """Right-aligned columns after left-aligned row names, wrapped into blocks where too wide."""
+    names = ["", *map(str, table.index)]
+    margin = [name.ljust(max(map(len, names))) for name in names]
+    blocks = [margin]
+    for label, column in table.items():
+        cells = [str(label), *format_column(column.tolist())]
+        width = max(map(len, cells)) + 1
+        if blocks[-1] != margin and len(blocks[-1][0]) + width >= _WIDTH:
+            blocks.append(margin)
+        blocks[-1] = [
+            line + cell.rjust(width) for line, cell in zip(blocks[-1], cells, strict=True)
+        ]
+    return "\n".join(line for block in blocks for line in block)
+
+
+def format_call(function: str, **given: Any) -> str:
+    """The call as one line. Functions and data appear by name, as they would in R."""
+    return f"{function}({', '.join(f'{key} = {_brief(key, x)}' for key, x in given.items())})"
+
+
+def _brief(key: str, value: Any) -> str:
+    if value is None or np.isscalar(value):
+        return repr(value.item() if isinstance(value, np.generic) else value)
+    if hasattr(value, "predict"):
+        return type(value).__name__
+    name = getattr(value, "__name__", key)
+    return name if isinstance(name, str) and name.isidentifier() else key

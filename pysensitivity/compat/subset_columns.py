@@ -1,0 +1,63 @@
+"""The arguments `cat`, `weight` and `discrete` of `shapleySubsetMc`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import arguments
+from ..core.types import Bools, Floats, Ints
+from ..errors import listing, warn
+from ..inputs import diagnostics
+from ..inputs.table import Table
+
+
+class Roles(NamedTuple):
+    """For each column: is it categorical, with what weight, and is it declared to have ties?"""
+
+    categorical: Bools
+    weights: Floats
+    tied: Bools
+
+
+def read_roles(table: Table, y: Floats, cat: Any, weight: Any, discrete: Any) -> Roles:
+    """Check the three arguments against the sample, and warn of the usual mistakes."""
+    listed = arguments.positions(cat, "cat", table.names)
+    categorical = table.mask(listed) | table.of_kind("text")
+    tied = categorical | table.mask(arguments.positions(discrete, "discrete", table.names))
+    weights = np.ones(len(table.names))
+    if weight is not None:
+        weights[listed] = _weights(weight, listed)
+
+    distinct = diagnostics.distinct_counts(table)
+    diagnostics.warn_of_useless_columns(table, distinct, y)
+    diagnostics.warn_of_counting_from_one(table, distinct, cat, "cat")
+    diagnostics.warn_of_counting_from_one(table, distinct, discrete, "discrete")
+    factors = table.of_kind("factor") & ~categorical
+    if factors.any():
+        warn(
+            f"The categorical columns {listing(table.pick(factors))} are not in cat, so their "
+            "codes count as numbers, as in R. List them in cat, unless their order is meant."
+        )
+    if (few := diagnostics.few_valued(table, distinct) & ~tied & ~factors).any():
+        warn(
+            f"The columns {listing(table.pick(few))} have few distinct values, but are in neither "
+            "cat nor discrete. R's rule then gives every tie to the first rows, which alone decide "
+            "the result. List them in cat or discrete."
+        )
+    diagnostics.warn_of_unequal_spreads(
+        table,
+        ~categorical,
+        "To let every column count, divide each numeric one by its standard deviation first, as "
+        "R's scale(X) does, or use shapley_effects_from_data, which scales.",
+    )
+    return Roles(categorical, weights, tied)
+
+
+def _weights(weight: Any, listed: Ints) -> Floats:
+    values = arguments.vector(weight, "weight")
+    if len(values) != len(listed) or (values < 0).any():
+        raise ValueError(
+            f"weight must have one number, 0 or more, for each of the {len(listed)} columns in "
+            f"cat; got {values.tolist()}."
+        )
+    return values

@@ -1,0 +1,162 @@
+"""`shapleySubsetMc`."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import arguments
+from ..core.aggregation import subset_aggregation
+from ..core.elements import conditional_variance, standardise
+from ..core.search import Rounding, Search, Space
+from ..core.subsets import heuristic_accuracies, members
+from ..core.types import Bools, Floats, Ints
+from ..errors import warn
+from ..inputs.limits import check_subsets
+from ..inputs.outputs import sample_outputs
+from ..inputs.table import read_table
+from ..progress import progress_bar
+from ..r.stream import Stream, current
+from .printing import format_table
+from .results import RResult
+from .subset_columns import read_roles
+
+_SHUFFLED_AT_ONCE = 1 << 20
+_BYTES_PER_SUBSET = 64
+
+
+@dataclass(repr=False, eq=False)
+class SubsetMcResult(RResult, tag="shapleySubsetMc"):
+    """The effects `shapley`, the number of neighbour queries `cost`, and the inputs' `names`."""
+
+    shapley: Floats
+    cost: int
+    names: list[str]
+
+    def _heading(self) -> str:
+        return f"shapleySubsetMc: {len(self.names)} inputs, cost {self.cost}"
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"Shapley effect": pd.DataFrame({"shapley": self.shapley}, index=self.names)}
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n\n{format_table(self.to_frame())}"
+
+
+def shapleySubsetMc(
+    X: Any,
+    Y: Any,
+    Ntot: float | None = None,
+    Ni: float = 3,
+    cat: Any = None,
+    weight: Any = None,
+    discrete: Any = None,
+    noise: bool = False,
+) -> SubsetMcResult:
+    """Shapley effects from a sample, by nearest neighbours, with R's numbers from R's seed.
+
+    For each subset u of the inputs, E_u = E[Var(Y | X_-u)] is the mean, over N_u query rows, of
+    the variance of Y among the `Ni` rows that are nearest on the columns outside u.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (N, p)
+        The inputs. They are not scaled.
+    Y : array of shape (N,)
+        The output.
+    Ntot : number, optional
+        About how many queries to make: N_u = Ntot / C(p, |u|) / (p − 1), rounded, and at most N.
+        By default every row is a query for every subset.
+    Ni : int
+        The number of neighbours, the query row included; from 2 to N.
+    cat : names, or positions from 0, optional
+        Columns whose values are equal or not, with no order. Text columns always are.
+    weight : numbers, optional
+        For each column in `cat`, what a difference adds to the squared distance; 1 by default.
+    discrete : names, or positions from 0, optional
+        Numeric columns with repeated values. Ties are broken at random wherever all the columns
+        compared are in `cat` or `discrete`, and by row order elsewhere.
+    noise : bool
+        Whether Y is more than a function of X. The effects then share the part that X explains.
+
+    Returns
+    -------
+    SubsetMcResult
+        With the fields `shapley` (they sum to 1), `cost` and `names`.
+
+    Examples
+    --------
+    >>> r.set_seed(1)
+    >>> X = r.matrix(r.runif(3000, -np.pi, np.pi), ncol=3)
+    >>> ps.shapleySubsetMc(X, ps.ishigami_fun(X), Ntot=3000)
+    shapleySubsetMc: 3 inputs, cost 3000
+    <BLANKLINE>
+         shapley
+    X1 0.4...
+    """
+    table = read_table(X, cat, "cat")
+    n, p = table.values.shape
+    check_subsets(
+        p,
+        _BYTES_PER_SUBSET,
+        "Use shapley_effects_from_data(X, y), or shapleysobol_knn with n_perm: both can follow "
+        "random permutations instead.",
+    )
+    y = sample_outputs(Y, "Y", table).values
+    k, noise = arguments.neighbours(Ni, "Ni", n), arguments.flag(noise, "noise")
+    accuracies = _accuracies(Ntot, n, p, noise)
+    roles = read_roles(table, y, cat, weight, discrete)
+
+    y = standardise(y[:, 0])[0]
+    space = Space(table.values, roles.categorical, roles.weights, Rounding.EXTENDED)
+    searches = _searches(current(), accuracies, roles.tied, n)
+    elements, cost = np.zeros(1 << p), int(accuracies.sum())
+    with closing(space.nearest_each(searches, k)) as answers, progress_bar(cost, "queries") as bar:
+        for mask, neighbours in answers:
+            elements[mask] += conditional_variance(y[neighbours]).sum() / accuracies[mask]
+            bar.update(neighbours.shape[1])
+    elements[-1] = conditional_variance(y)
+    if elements[-1] <= elements[0]:
+        warn(
+            "With noise=True, X seems to explain none of the variance of Y, so the effects mean "
+            "nothing. Check that the rows of X and Y match, or raise Ntot."
+        )
+    effects = subset_aggregation(elements) / (elements[-1] - elements[0])
+    return SubsetMcResult(effects, cost, table.names)
+
+
+def _accuracies(Ntot: float | None, n: int, p: int, noise: bool) -> Ints:
+    """N_u for every subset, and 0 for those that are not estimated."""
+    if Ntot is None:
+        accuracies = np.full(1 << p, n)
+    else:
+        wanted = heuristic_accuracies(arguments.number(Ntot, "Ntot", 0), p)
+        accuracies = np.minimum(wanted.round(), n).astype(np.int64)
+    if starved := int((accuracies[1:-1] == 0).sum()):
+        enough = int(0.5 / heuristic_accuracies(1, p).min() + 1.5)
+        warn(
+            f"Ntot is too small: {starved:,} of the {2**p - 2:,} conditional elements get no query "
+            f"and count as 0, as in R, which biases the effects. Use Ntot={enough} or more."
+        )
+    accuracies[0] *= noise
+    accuracies[-1] = 0
+    return accuracies
+
+
+def _searches(stream: Stream, accuracies: Ints, tied: Bools, n: int) -> Iterator[Search]:
+    """The searches, with R's draws in R's order: the empty set comes last."""
+    masks = np.flatnonzero(accuracies)
+    for mask in np.roll(masks, -int(accuracies[0] > 0)).tolist():
+        columns = np.flatnonzero(~members(mask, len(tied)))
+        queries = stream.samples(n, accuracies[mask])[0]
+        if not tied[columns].all():
+            yield Search(columns, queries, label=mask)
+            continue
+        step = max(1, _SHUFFLED_AT_ONCE // n)
+        for some in np.split(queries, range(step, len(queries), step)):
+            ranks = np.empty((len(some), n), np.int32)
+            np.put_along_axis(ranks, stream.samples(n, n, len(some)), np.arange(n), axis=1)
+            yield Search(columns, some, ranks=ranks, label=mask)

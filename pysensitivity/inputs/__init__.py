@@ -1,0 +1,1 @@
+"""What users bring, checked once: arguments, tables, outputs, models and distributions."""

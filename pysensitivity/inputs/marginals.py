@@ -1,0 +1,83 @@
+"""One input's distribution, from either generation of scipy.stats."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .. import arguments
+from ..core.types import Floats
+
+_NEW_NAMES = {"ppf": "icdf", "isf": "iccdf", "cdf": "cdf", "sf": "ccdf"}
+
+
+class Marginal:
+    """A checked univariate distribution. `where` names it in errors."""
+
+    def __init__(self, law: Any, where: str) -> None:
+        self.law = law
+        try:
+            median = self._call("ppf", np.array([0.5]))
+        except (AttributeError, TypeError):
+            raise TypeError(
+                f"{where} must be a scipy.stats distribution with its parameters, such as "
+                f"stats.beta(2, 5); got {law!r}."
+            ) from None
+        if median.shape != (1,) or not np.isfinite(median[0]):
+            raise ValueError(
+                f"{where} has the median {median.tolist()}, so its parameters are invalid or not "
+                "single numbers. Give each input one distribution, with a positive scale."
+            )
+        self.discrete = hasattr(law, "pmf") and bool(np.asarray(law.pmf(median)).any())
+
+    def _call(self, method: str, x: Floats) -> Floats:
+        name = method if hasattr(self.law, "ppf") else _NEW_NAMES[method]
+        return np.asarray(getattr(self.law, name)(x), dtype=np.float64)
+
+    def quantile(self, u: Floats) -> Floats:
+        return self._call("ppf", u)
+
+    def from_normal(self, z: Floats) -> Floats:
+        """The values with the same ranks as `z`. Each tail is computed from its own end."""
+        x, upper = np.empty_like(z), z > 0
+        x[upper], x[~upper] = self._call("isf", ndtr(-z[upper])), self.quantile(ndtr(z[~upper]))
+        return x
+
+    def to_normal(self, x: Floats) -> Floats:
+        below, above = self._call("cdf", x), self._call("sf", x)
+        tail = ndtri(np.maximum(np.minimum(below, above), np.finfo(np.float64).tiny))
+        return np.where(below < above, tail, -tail)
+
+    def describe(self) -> dict[str, Any] | None:
+        """Its name in scipy.stats and its parameters, if that is all there is to it."""
+        from scipy import stats
+
+        family: Any = getattr(self.law, "dist", None)
+        if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
+            return None
+        keywords = {key: float(value) for key, value in self.law.kwds.items()}
+        return {"name": family.name, "args": list(map(float, self.law.args)), "kwds": keywords}
+
+
+def rebuild_law(description: dict[str, Any]) -> Any:
+    """The inverse of `Marginal.describe`. A file can name a distribution, and nothing else."""
+    from scipy import stats
+
+    family = getattr(stats, description["name"], None)
+    if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+        raise ValueError(f"The design names {description['name']!r}, which scipy.stats lacks.")
+    return family(*description["args"], **description["kwds"])
+
+
+def read_marginals(marginals: Any) -> tuple[list[Marginal], list[str] | None]:
+    """A list of distributions, or a dict of them by name."""
+    if not hasattr(marginals, "__len__") or isinstance(marginals, str) or not len(marginals):
+        raise TypeError(
+            "marginals must be a list of scipy.stats distributions, one for each input, or a dict "
+            f"of them by name; got {marginals!r}."
+        )
+    named = isinstance(marginals, Mapping)
+    items = list(marginals.items() if named else enumerate(marginals))
+    names = arguments.labels(marginals, "marginals", len(items)) if named else None
+    return [Marginal(law, f"marginals[{key!r}]") for key, law in items], names

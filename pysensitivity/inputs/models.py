@@ -1,0 +1,138 @@
+"""A user's model: a function of all the points, a function of one, or a fitted estimator."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from .. import arguments
+from ..core.evaluation import Outcome, evaluate
+from ..errors import ModelError, listing
+from ..progress import progress_bar
+from .outputs import Outputs, read_outputs, refuse_failed_runs
+
+
+@dataclass(frozen=True)
+class Model:
+    """`function` with its keywords. One fitted on a DataFrame gets one, with its `columns`.
+
+    `order` says which of the inputs each of those columns is.
+    """
+
+    function: Callable[..., Any]
+    keywords: Mapping[str, Any]
+    by_row: bool
+    columns: list[str] | None
+    order: list[int]
+
+    def __call__(self, points: Any) -> Any:
+        if self.columns is not None:
+            points = pd.DataFrame(points).iloc[:, self.order].set_axis(self.columns, axis=1)
+        return self.function(points, **self.keywords)
+
+    def whole(self, points: Any) -> list[Any]:
+        """The batches for one call on all the points, or for the progress of a loop over rows."""
+        step = max(1, len(points) // 1000) if self.by_row else len(points)
+        rows = getattr(points, "iloc", points)
+        return [rows[start : start + step] for start in range(0, len(points), step)]
+
+
+def fitted_names(model: Any, d: int) -> list[str] | None:
+    """The `d` columns of the DataFrame on which a scikit-learn model was fitted, if it was."""
+    if (fitted := getattr(model, "n_features_in_", d)) != d:
+        raise ValueError(
+            f"model was fitted on {fitted} columns, but there are {d} inputs. Give the inputs that "
+            "it was fitted on."
+        )
+    names = getattr(model, "feature_names_in_", None)
+    return None if names is None else list(names)
+
+
+def read_model(
+    model: Any, names: Sequence[str], loop: Any = False, keywords: Mapping[str, Any] | None = None
+) -> Model | None:
+    """Check `model`, if there is one, against the inputs `names`."""
+    if model is None:
+        if keywords:
+            raise TypeError(
+                f"Unknown arguments {listing(keywords)}: extra keywords go to the model, and there "
+                "is none. Check their spelling."
+            )
+        return None
+    by_row, order = arguments.flag(loop, "loop"), list(range(len(names)))
+    if not callable(getattr(model, "predict", None)):
+        if not callable(model):
+            raise TypeError(
+                f"model must be a function, or a fitted object with a predict method; got a "
+                f"{type(model).__name__}."
+            )
+        return Model(model, keywords or {}, by_row, None, order)
+    columns = fitted_names(model, len(names))
+    if columns is not None and set(columns) & set(names):  # otherwise they match by position
+        if set(columns) != set(names):
+            raise ValueError(
+                f"model was fitted on the columns {listing(columns, 30)}, but the inputs are "
+                f"{listing(names, 30)}. Give the inputs that it was fitted on."
+            )
+        order = [names.index(column) for column in columns]
+    return Model(model.predict, keywords or {}, False, columns, order)
+
+
+def run_model(
+    model: Model,
+    batches: Iterable[Any],
+    n: int,
+    design: Any,
+    *,
+    several: bool = False,
+    n_jobs: int | None = 1,
+    progress: bool | None = None,
+) -> Outputs:
+    """The finite outputs at the `n` points in `batches`, or a ModelError that carries `design`."""
+    outputs, done = Outputs(np.full((n, 1), np.nan), None), 0
+    outcomes: Any = evaluate(model, batches, model.by_row, n_jobs)
+    with closing(outcomes), progress_bar(n, "runs", progress) as bar:
+        for outcome in outcomes:
+            size = outcome.size if outcome.error is None else len(outcome.returned)
+            try:
+                if size:
+                    part = _read(outcome.returned, size, model.by_row, several)
+                    if done == 0:
+                        outputs = Outputs(np.full((n, part.values.shape[1]), np.nan), part.names)
+                    if part.names != outputs.names:
+                        raise ValueError("The model's outputs changed in number or name.")
+                    outputs.values[done : done + size] = part.values
+            except (TypeError, ValueError) as error:
+                hint = "" if model.by_row else " For a model of one point, pass loop=True."
+                _fail(f"{error}{hint}", outcome, range(done, done + size), outputs, design)
+            done += size
+            if outcome.error is not None:
+                cause = f"The model raised {type(outcome.error).__name__}: {outcome.error}."
+                failed = range(done, done + (1 if model.by_row else outcome.size))
+                _fail(cause, outcome, failed, outputs, design)
+            bar.update(size)
+    refuse_failed_runs(outputs, "The model's output", design)
+    return outputs
+
+
+def _read(returned: Any, size: int, by_row: bool, several: bool) -> Outputs:
+    if not by_row:
+        return read_outputs(returned, "The output of model(X)", size, several)
+    rows = [np.nan if value is None else value for value in returned]
+    return read_outputs(rows, "The output of model(row), over all rows,", size, several)
+
+
+def _fail(cause: str, outcome: Outcome, rows: range, outputs: Outputs, design: Any) -> NoReturn:
+    where = f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]} to {rows[-1]}"
+    raise ModelError(
+        f"{cause} This was at {where} of the design (counted from 0). This error keeps the design "
+        "as .design and the outputs so far as .y, with NaN for the others: compute those from "
+        "error.design.X, then call error.design.tell(error.y).",
+        design,
+        outputs.plain(),
+        np.array(rows),
+        outcome.returned,
+    ) from outcome.error

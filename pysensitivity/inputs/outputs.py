@@ -1,0 +1,120 @@
+"""A user's outputs, as a checked array."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import arguments
+from ..core.types import Floats
+from ..errors import ModelError, listing
+from .columns import as_frame, encode, refuse_missing
+from .table import Table
+
+_ROUNDING = 8 * np.finfo(np.float64).eps
+
+
+class Outputs(NamedTuple):
+    """`values` is rows by outputs. `names` is None for a single output."""
+
+    values: Floats
+    names: list[str] | None
+
+    def plain(self) -> Floats:
+        """A vector for a single output."""
+        return self.values[:, 0] if self.names is None else self.values
+
+
+def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
+    """`n` rows of numbers, which may still be missing. Only with `several` may there be columns."""
+    if y is None or np.isscalar(y):
+        raise ValueError(f"{name} must have shape ({n},), one value for each row; got {y!r}.")
+    if type(y) is np.ndarray and y.dtype.kind in "biuf" and y.shape == (n,):
+        return Outputs(y.astype(np.float64)[:, None], None)
+    frame = as_frame(y, name)
+    k = frame.shape[1]
+    if len(frame) != n or k == 0 or (k > 1 and not several):
+        shape = getattr(y, "shape", frame.shape if k != 1 else (len(frame),))
+        expected = f"({n},) or ({n}, outputs)" if several else f"({n},)"
+        remedy = "Give one value for each row of X, in the same order."
+        if len(frame) == n:
+            remedy = "Pass one output at a time; the Python interface takes several."
+        raise ValueError(
+            f"{name} must have shape {expected}, as X has {n} rows; got shape {shape}. {remedy}"
+        )
+    unnamed = list(frame.columns) == list(range(k))
+    names = arguments.labels([f"Y{j + 1}" for j in range(k)] if unnamed else frame.columns, name, k)
+    columns = []
+    for j, label in enumerate(names):
+        where = name if k == 1 else f"Column {label!r} of {name}"
+        column = encode(frame.iloc[:, j], where)
+        if column.kind not in ("real", "boolean"):
+            raise ValueError(
+                f"{where} holds text or categories, such as {frame.iloc[0, j]!r}, but an output "
+                "must be a number. Convert it, or use 1 for one class and 0 for the others."
+            )
+        columns.append(column.values)
+    return Outputs(np.column_stack(columns), names if k > 1 else None)
+
+
+def sample_outputs(y: Any, name: str, table: Table, several: bool = False) -> Outputs:
+    """The outputs observed on the rows of `table`."""
+    outputs = read_outputs(y, name, len(table.values), several)
+    indexed = table.index is not None and isinstance(y, pd.Series | pd.DataFrame)
+    if indexed and not y.index.equals(table.index):
+        pairs = enumerate(zip(table.frame.index, y.index, strict=True))
+        row, (ours, theirs) = next(
+            ((i, pair) for i, pair in pairs if pair[0] != pair[1]), (0, "??")
+        )
+        raise ValueError(
+            f"The pandas indexes of X and {name} disagree: row {row} is {ours!r} in X and "
+            f"{theirs!r} in {name}. Match the rows by label with {name}.loc[X.index], or by "
+            f"position with {name}.to_numpy()."
+        )
+    refuse_missing(outputs.values, name, outputs.names)
+    refuse_constant(outputs, name)
+    return outputs
+
+
+def design_outputs(y: Any, n: int, design: Any, several: bool = False) -> Outputs:
+    """The outputs of the `n` points of a design, which stays as it is if they are unusable."""
+    outputs = read_outputs(y, "y", n, several)
+    if isinstance(y, pd.Series | pd.DataFrame) and y.index.dtype.kind in "iu":
+        labels = y.index.to_numpy()
+        if not y.index.is_monotonic_increasing and (np.diff(np.sort(labels)) == 1).all():
+            raise ValueError(
+                "The pandas index of y is shuffled, so y may not be in the order of the design's "
+                "rows. Pass y.sort_index() if the index numbers them, or y.to_numpy() if not."
+            )
+    refuse_failed_runs(outputs, "y", design)
+    return outputs
+
+
+def refuse_failed_runs(outputs: Outputs, name: str, design: Any) -> None:
+    """Name the runs without a finite output, and hand the rest back."""
+    rows = np.flatnonzero(~np.isfinite(outputs.values).all(axis=1))
+    if rows.size:
+        raise ModelError(
+            f"{name} has missing or infinite values (NaN or inf) in {len(rows):,} of "
+            f"{len(outputs.values):,} rows: {listing(rows)} (counted from 0). Rows cannot be "
+            "dropped from a design. This error keeps the design as .design, the outputs as .y and "
+            "these rows as .rows: fix those outputs, then call error.design.tell(error.y).",
+            design,
+            outputs.plain(),
+            rows,
+        )
+
+
+def refuse_constant(outputs: Outputs, name: str, design: Any = None, n: int | None = None) -> None:
+    """Refuse an output whose first `n` values differ by no more than rounding error."""
+    values, rows = outputs.values[:n], f"the first {n} rows" if n else "every row"
+    low, high = values.min(axis=0), values.max(axis=0)
+    for j in np.flatnonzero(high - low <= _ROUNDING * np.maximum(high, -low)):
+        where = name if outputs.names is None else f"Column {outputs.names[j]!r} of {name}"
+        message = (
+            f"{where} is constant ({values[0, j]:.15g} in {rows}, up to rounding), so it has no "
+            "variance to share among the inputs. Check that it is the output you meant."
+        )
+        if design is None:
+            raise ValueError(message)
+        raise ModelError(message, design, outputs.plain(), np.empty(0, np.int64))

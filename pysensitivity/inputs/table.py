@@ -1,0 +1,101 @@
+"""A user's sample of inputs, as checked and encoded arrays."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import arguments
+from ..core.types import Bools, Floats, Ints
+from ..errors import listing
+from .columns import Kind, as_frame, encode, refuse_missing
+
+_FEWEST_ROWS = 2
+_LARGEST = 1e150  # its square is still finite
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of inputs.
+
+    `values` is rows by columns, with text and factors coded from 0. `frame` has the user's own
+    values and dtypes. `named` says whether the user named the columns, and `index` is the user's
+    own pandas index, if any.
+    """
+
+    values: Floats
+    names: list[str]
+    kinds: list[Kind]
+    frame: pd.DataFrame
+    named: bool
+    index: pd.Index | None
+
+    def of_kind(self, *kinds: Kind) -> Bools:
+        return np.array([kind in kinds for kind in self.kinds])
+
+    def mask(self, columns: Iterable[int]) -> Bools:
+        return np.isin(np.arange(len(self.names)), list(columns))
+
+    def pick(self, columns: Bools) -> list[str]:
+        return [self.names[j] for j in np.flatnonzero(columns)]
+
+    def points(self, rows: Ints | None = None) -> Any:
+        """New points for a model, in the form in which the sample came.
+
+        Column j of point i comes from row `rows[i, j]`; by default the points are the sample.
+        """
+        if self.index is None and not self.named and not self.of_kind("text", "factor").any():
+            return self.values.copy() if rows is None else np.take_along_axis(self.values, rows, 0)
+        if rows is None:
+            return self.frame.copy()
+        columns = enumerate(self.frame.items())
+        return pd.DataFrame(
+            {name: column.iloc[rows[:, j]].reset_index(drop=True) for j, (name, column) in columns}
+        )
+
+
+def read_table(X: Any, categorical: Any = None, argument: str | None = None) -> Table:
+    """Check and encode `X`. The columns `categorical`, given in `argument`, are labels for sure."""
+    frame = as_frame(X, "X")
+    n, p = frame.shape
+    named = list(frame.columns) != list(range(p))
+    _refuse_misread_file(frame)
+    if p < 2:
+        raise ValueError(
+            f"X has {p} column{'s' * (p != 1)}, but Shapley effects share the variance among at "
+            "least 2 inputs. Give X one column for each input and one row for each observation."
+        )
+    if n < _FEWEST_ROWS:
+        raise ValueError(f"X has too few rows: {n}. Give one row for each observation.")
+    names = arguments.labels(frame.columns if named else None, "X", p)
+    declared = arguments.positions(categorical, argument or "", names)
+    how = f"list it in {argument}" if argument else 'convert it with astype("category")'
+    advice = f" If these really are labels, {how}."
+    columns = [
+        encode(frame.iloc[:, j], f"Column {names[j]!r} of X", labels=j in declared, advice=advice)
+        for j in range(p)
+    ]
+    values = np.column_stack([column.values for column in columns])
+    refuse_missing(values, "X", names)
+    size = np.abs(values).max(axis=0)
+    if (extreme := np.flatnonzero((size > _LARGEST) | ((size > 0) & (size < 1 / _LARGEST)))).size:
+        raise ValueError(
+            f"The values of {listing(names[j] for j in extreme)} in X are too large or too small "
+            "to be squared. Change their units."
+        )
+    index = frame.index if isinstance(X, pd.DataFrame) else None
+    return Table(values, names, [column.kind for column in columns], frame, named, index)
+
+
+def _refuse_misread_file(frame: pd.DataFrame) -> None:
+    """A file split at the wrong character has its whole header, or much of it, in one name."""
+    for name in map(str, frame.columns):
+        for separator in ";\t":
+            if name.count(separator) >= (1 if frame.shape[1] == 1 else 3):
+                raise ValueError(
+                    f"X has a column named {name!r}, so its file was split at the wrong character. "
+                    f'Read it with pandas.read_csv(path, sep={separator!r}), adding decimal="," if '
+                    "its numbers have a decimal comma, as those of R's write.csv2 do."
+                )

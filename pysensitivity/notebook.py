@@ -1,0 +1,19 @@
+"""The notebook view that every result shares."""
+
+from collections.abc import Mapping
+from html import escape
+
+import pandas as pd
+
+# These classes stop MathJax from reading a name with two dollar signs as a formula.
+_OPEN = '<div class="tex2jax_ignore mathjax_ignore">'
+
+
+def notebook_view(heading: str, tables: Mapping[str, pd.DataFrame], note: str = "") -> str:
+    """HTML for captioned tables. All text stays plain text."""
+    parts = [f"<p>{escape(heading)}</p>"]
+    for caption, table in tables.items():
+        parts += [f"<p><b>{escape(caption)}</b></p>", table.to_html(float_format="{:.4f}".format)]
+    if note:
+        parts.append(f"<p><small>{escape(note)}</small></p>")
+    return _OPEN + "\n".join(parts) + "</div>"
