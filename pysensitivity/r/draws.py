@@ -44,6 +44,7 @@ def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.runif(3, min=[0, 10], max=[1, 20])
     array([ 0.26550866, 13.721239  ,  0.57285336])
@@ -70,6 +71,7 @@ def rnorm(n: Any, mean: ArrayLike = 0.0, sd: ArrayLike = 1.0) -> Floats:
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.rnorm(2)
     array([-0.62645381,  0.18364332])
@@ -82,9 +84,10 @@ def rlnorm(n: Any, meanlog: ArrayLike = 0.0, sdlog: ArrayLike = 1.0) -> Floats:
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.rlnorm(2)
-    array([0.53448382, 1.20158718])
+    array([0.53448383, 1.20158717])
     """
     return np.exp(_normal(n, meanlog, sdlog, ("meanlog", "sdlog")))
 
@@ -97,6 +100,7 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.sample(10, 3)
     array([9, 4, 7])

@@ -11,6 +11,7 @@ from ..core.types import Floats, Ints
 
 WORDS = 624
 _HASH_ABOVE = 10_000_000
+_LARGEST_INTEGER = 2**31 - 1
 
 
 def seeded_state(seed: int) -> Ints:
@@ -60,10 +61,15 @@ def fill_fine_uniform(state: Ints, out: Floats) -> None:
 @kernel(nogil=False)
 def _index(state: Ints, n: int, rounding: bool) -> int:
     if rounding:
-        return int(n * _uniform(state))
+        fraction = _uniform(state)
+        if n > _LARGEST_INTEGER:  # a second uniform supplies the bits after the first 25
+            fraction = (int(2.0**25 * fraction) + _uniform(state)) / 2.0**25
+        return int(n * fraction)
     bits = 0
     while (1 << bits) < n:
         bits += 1
+    if bits > 48:  # R's log2 is a double, which here cannot tell 2**k + 1 from 2**k
+        bits = int(np.ceil(np.log2(n)))
     while True:
         value = 0
         for _ in range(bits // 16 + 1):

@@ -21,6 +21,7 @@ def matrix(
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.matrix([1, 2, 3, 4, 5, 6], ncol=3)
     array([[1, 3, 5],
            [2, 4, 6]])

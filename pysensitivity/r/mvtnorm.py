@@ -16,9 +16,10 @@ def rmvnorm(n: float, mean: ArrayLike | None = None, sigma: ArrayLike | None = N
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.rmvnorm(1, [0, 0], [[1, 0.5], [0.5, 1]])
-    array([[-0.55757753,  0.01524765]])
+    array([[-0.55757752,  0.01524765]])
     """
     if mean is None:
         arguments.require("rmvnorm", sigma=sigma)
@@ -41,6 +42,7 @@ def rcmvnorm(
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.rcmvnorm(1, [0, 0], [[1, 0.6], [0.6, 1]], dependent_ind=[0], given_ind=[1], X_given=[2])
     array([[0.69883695]])

@@ -65,6 +65,7 @@ def set_seed(seed: float | None, sample_kind: str | None = None) -> None:
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.runif(2)
     array([0.26550866, 0.3721239 ])
@@ -82,6 +83,7 @@ def with_seed(seed: float | None, sample_kind: str | None = None) -> Iterator[No
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> with r.with_seed(1):
     ...     r.sample(5)
     array([1, 4, 3, 5, 2])
@@ -98,6 +100,7 @@ def get_state() -> Ints:
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> r.get_state()[:3].tolist()
     [10403, 624, -169270483]
@@ -111,6 +114,7 @@ def set_state(state: ArrayLike) -> None:
 
     Examples
     --------
+    >>> from pysensitivity import r
     >>> state = r.get_state()
     >>> first = r.runif(1)
     >>> r.set_state(state)
