@@ -45,7 +45,8 @@ def shapleysobol_knn(
     n_knn : int
         The number of neighbours, the row itself included.
     n_limit : number
-        Where R switches to another search. Here one exact search serves every size.
+        Where R switches to another search. Here one exact search serves every size, so on tied
+        data with more rows than this, the numbers are those that R gives with a larger `n.limit`.
     U : None, 1, 0, list of subsets, or NumPy matrix of 0 and 1
         Shapley effects; first-order, total, or closed Sobol' indices. A subset lists names, or
         positions from 0. As in R, the result groups subsets by size.
@@ -69,10 +70,13 @@ def shapleysobol_knn(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> X = r.matrix(r.runif(6000, -np.pi, np.pi), ncol=3)
     >>> ps.shapleysobol_knn(ps.ishigami_fun, X).Shap["original"].round(1).tolist()
-    [0.4, 0.4, 0.1]
+    [0.5, 0.4, 0.1]
     """
     arguments.require("shapleysobol_knn", X=X)
     table = read_table(X)
@@ -91,7 +95,7 @@ def shapleysobol_knn(
         "noise": arguments.flag(noise, "noise"),
         "rescale": arguments.flag(rescale, "rescale"),
         "nboot": nboot,
-        "boot_level": arguments.number(boot_level, "boot_level", 0, 1, ends="(]"),
+        "boot_level": arguments.number(boot_level, "boot_level", 0, 1),
         "conf": arguments.number(conf, "conf", 0, 1),
         "parl": arguments.workers(parl, "parl"),
     }

@@ -15,6 +15,7 @@ from ..r.stream import current
 
 # R codes a factor as indicators times √2/2, so two levels differ in two columns, by this each.
 _HALF = (np.sqrt(2) / 2) ** 2
+_ROUNDING = 64 * np.finfo(np.float64).eps
 
 
 def closed_indices(
@@ -62,8 +63,6 @@ def _next_on_tour(values: Floats, factors: Bools) -> Ints:
 
 def rescaled(values: Floats) -> Floats:
     """Real columns whitened (ZCA-cor), then replaced by their average ranks over n."""
-    from scipy.stats import rankdata
-
     corr, sd = correlation(np.atleast_2d(np.cov(values, rowvar=False)))
     if np.linalg.eigvalsh(corr)[0] < NEGLIGIBLE:
         raise ValueError(
@@ -71,6 +70,16 @@ def rescaled(values: Floats) -> Floats:
             "combination of the others. Drop that column, or pass rescale=False."
         )
     whitening = spectral(corr, lambda eigenvalues: eigenvalues**-0.5) / sd
-    # Not a matrix product, whose rounding may depend on the row: equal rows must stay tied.
-    white = sum(column[:, None] * row for column, row in zip(values.T, whitening.T, strict=True))
-    return rankdata(white, axis=0) / len(values)
+    centred = values - values.mean(axis=0)
+    rounding = _ROUNDING * (np.abs(centred) @ np.abs(whitening.T)).max(axis=0)
+    ranks = list(map(_average_ranks, whitening @ centred.T, rounding))
+    return np.column_stack(ranks) / len(values)
+
+
+def _average_ranks(values: Floats, rounding: float) -> Floats:
+    """Values within `rounding` are tied. In a balanced design R ranks them by that noise."""
+    order = np.argsort(values)
+    groups = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > rounding)
+    sizes, ranks = np.bincount(groups), np.empty(len(values))
+    ranks[order] = (np.cumsum(sizes) - (sizes - 1) / 2)[groups]
+    return ranks

@@ -78,6 +78,9 @@ class KnnResult(RResult, tag="shapleysobol_knn"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
         >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
         >>> ps.shapleysobol_knn(None, X).tell(ps.ishigami_fun(X)).Shap.shape
         (3, 1)
@@ -132,7 +135,7 @@ class KnnResult(RResult, tag="shapleysobol_knn"):
         )
         self.y = y
         if self.U is not None:
-            self.Sobol, self.indices = main, groups
+            self.Sobol, self.indices, self.n_perm = main, groups, None  # R drops n.perm too
             return
         self.Shap, self.indices = main, [np.empty((0, 1), np.int64), *groups]
         self.VE = [np.zeros(1), *np.split(closed, np.cumsum([g.shape[1] for g in groups[:-1]]))]
@@ -155,6 +158,9 @@ class KnnResult(RResult, tag="shapleysobol_knn"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
         >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
         >>> ps.shapleysobol_knn(ps.ishigami_fun, X).extract().keys()
         ['Sobol', 'Sobol_tot']
@@ -180,14 +186,16 @@ class KnnResult(RResult, tag="shapleysobol_knn"):
 
     def _heading(self) -> str:
         method = "nearest-neighbor" if self.method == "knn" else "ranking"
-        return f"{self._labels()[1]} estimation by {method}" + " procedure" * (self.U is None)
+        if self.Sobol is None:  # as in R, also while any U waits for its outputs
+            return f"{_LABELS[None][1]} estimation by {method} procedure"
+        return f"{self._labels()[1]} estimation by {method}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = [table for table in (self.conf_int, self.Shap, self.Sobol) if table is not None]
         return {self._labels()[1]: tables[0]} if tables else {}
 
     def __repr__(self) -> str:
-        body = format_table(self.to_frame()) if self._tables() else "NULL"
+        body = format_table(self.to_frame(), missing="NA") if self._tables() else "NULL"
         return f"\nCall:\n{self.call}\n\n{self._heading()}\n{body}"
 
 

@@ -33,6 +33,7 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
 
     Examples
     --------
+    >>> import pysensitivity as ps
     >>> ps.shapleyLinearGaussian([1, 1, 1], [[1, 0, 0], [0, 1, 1.8], [0, 1.8, 4]]).round(5)
     array([0.10417, 0.41823, 0.4776 ])
     """

@@ -64,6 +64,9 @@ def shapleyPermRand(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> def Xall(n):
     ...     return r.matrix(r.runif(3 * n, -np.pi, np.pi), ncol=3)
     >>> def Xset(n, Sj, Sjc, xjc):
@@ -103,6 +106,9 @@ def shapleyPermEx(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> from scipy import stats
     >>> inputs = ps.Independent([stats.uniform(-np.pi, 2 * np.pi)] * 3)
     >>> r.set_seed(1)

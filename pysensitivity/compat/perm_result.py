@@ -10,7 +10,7 @@ import pandas as pd
 from .. import arguments
 from ..core.aggregation import by_input, permutation_gains
 from ..core.elements import conditional_variance, standardise
-from ..core.types import Floats, Ints
+from ..core.types import Bools, Floats, Ints
 from ..inputs.outputs import design_outputs, refuse_constant
 from ..storage import NOT_STORED
 from .printing import format_table
@@ -22,7 +22,7 @@ _SECTIONS = (
     "Full first order Sobol' indices",
     "Independent total Sobol' indices",
 )
-_INTERNALS = ("Sh", "ShSE", "Vsob", "Tsob", "VarY", "EY")
+INTERNALS = ("Sh", "ShSE", "Vsob", "Tsob", "VarY", "EY")
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -62,13 +62,15 @@ class PermResult(RResult):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> inputs = ps.Gaussian([0, 0], np.eye(2))
         >>> x = ps.shapleyPermEx(None, inputs.Xall, inputs.Xset, d=2, Nv=100, No=10)
         >>> x.tell(x.X.sum(axis=1)).Shapley.shape
         (2, 4)
         """
         asked = [
-            arguments.choice(x, "return_var", _INTERNALS) for x in arguments.as_list(return_var)
+            arguments.choice(x, "return_var", INTERNALS) for x in arguments.as_list(return_var)
         ]
         outputs = design_outputs(self.y if y is None else y, len(self.X), self)
         refuse_constant(outputs, "y", self, self.Nv)
@@ -88,7 +90,7 @@ class PermResult(RResult):
         self.SobolS = self._table(1 - first, first_error, _Z)
         self.SobolT = self._table(total, total_error, _Z)
         values = (gains.mean(axis=0), error, 1 - first, total, self.V, self.E)
-        self.returned = {name: values[_INTERNALS.index(name)] for name in asked}
+        self.returned = {name: values[INTERNALS.index(name)] for name in asked}
         return self
 
     @abstractmethod
@@ -111,11 +113,26 @@ class PermResult(RResult):
         columns = {"original": value, "std. error": error, "min. c.i.": low, "max. c.i.": high}
         return pd.DataFrame(columns, index=self.colnames)
 
+    def lone_estimates(self) -> dict[str, Bools]:
+        """By field, the inputs whose error rests on one permutation: NaN here, and noise in R.
+
+        Examples
+        --------
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0], [[1, 0], [0, 1]])
+        >>> x = ps.shapleyPermEx(None, inputs.Xall, inputs.Xset, d=2, Nv=100, No=10)
+        >>> x.lone_estimates()["SobolS"].tolist()
+        [True, True]
+        """
+        starts, ends = (np.bincount(self.perms[:, j], minlength=self.d) == 1 for j in (0, -1))
+        single = np.full(self.d, len(self.perms) == 1)
+        return {"Shapley": single, "ShSE": single, "SobolS": ends, "SobolT": starts}
+
     def keys(self) -> list[str]:
         return [*super().keys(), *self.returned]
 
     def __getattr__(self, name: str) -> Any:
-        if name in _INTERNALS and name in self.returned:
+        if name in INTERNALS and name in self.returned:
             return self.returned[name]
         raise AttributeError(f"{type(self).__name__} has no field {name!r}")
 

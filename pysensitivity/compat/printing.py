@@ -9,31 +9,31 @@ import pandas as pd
 _DIGITS, _WIDTH = 7, 80
 
 
-def format_column(values: list[float]) -> list[str]:
+def format_column(values: list[float], missing: str = "NaN") -> list[str]:
     """The fewest decimals that show 7 digits of every value, or an exponent if that is shorter."""
     finite = [value for value in values if math.isfinite(value)]
     if not finite:
-        return [_special(value) for value in values]
+        return [_special(value, missing) for value in values]
     scientific = [f"{abs(value):.{_DIGITS - 1}e}".split("e") for value in finite]
     digits = [max(len(mantissa.replace(".", "").rstrip("0")), 1) for mantissa, _ in scientific]
     powers = [int(power) for _, power in scientific]
     decimals = max(0, *(n - 1 - power for n, power in zip(digits, powers, strict=True)))
     styles = [f".{decimals}f", f".{max(digits) - 1}e"]
     style = min(styles, key=lambda style: max(len(format(x + 0.0, style)) for x in finite))
-    return [format(x + 0.0, style) if math.isfinite(x) else _special(x) for x in values]
+    return [format(x + 0.0, style) if math.isfinite(x) else _special(x, missing) for x in values]
 
 
-def _special(value: float) -> str:
-    return "NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+def _special(value: float, missing: str) -> str:
+    return missing if math.isnan(value) else "Inf" if value > 0 else "-Inf"
 
 
-def format_table(table: pd.DataFrame) -> str:
+def format_table(table: pd.DataFrame, missing: str = "NaN") -> str:
     """Right-aligned columns after left-aligned row names, wrapped into blocks where too wide."""
     names = ["", *map(str, table.index)]
     margin = [name.ljust(max(map(len, names))) for name in names]
     blocks = [margin]
     for label, column in table.items():
-        cells = [str(label), *format_column(column.tolist())]
+        cells = [str(label), *format_column(column.tolist(), missing)]
         width = max(map(len, cells)) + 1
         if blocks[-1] != margin and len(blocks[-1][0]) + width >= _WIDTH:
             blocks.append(margin)

@@ -58,6 +58,9 @@ class RResult(RList, Saveable, ABC):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
         >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
         >>> ps.shapleySubsetMc(X, ps.ishigami_fun(X)).to_frame().shape
         (3, 1)
@@ -76,6 +79,9 @@ class RResult(RList, Saveable, ABC):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
         >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
         >>> ax = ps.shapleySubsetMc(X, ps.ishigami_fun(X)).plot(ylim=(0, 1), title="Ishigami")
         """

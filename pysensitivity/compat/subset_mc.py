@@ -11,6 +11,7 @@ import pandas as pd
 from .. import arguments
 from ..core.aggregation import subset_aggregation
 from ..core.elements import conditional_variance, standardise
+from ..core.gaussian import NEGLIGIBLE
 from ..core.search import Rounding, Search, Space
 from ..core.subsets import heuristic_accuracies, members
 from ..core.types import Bools, Floats, Ints
@@ -89,6 +90,9 @@ def shapleySubsetMc(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> X = r.matrix(r.runif(3000, -np.pi, np.pi), ncol=3)
     >>> ps.shapleySubsetMc(X, ps.ishigami_fun(X), Ntot=3000)
@@ -119,12 +123,18 @@ def shapleySubsetMc(
             elements[mask] += conditional_variance(y[neighbours]).sum() / accuracies[mask]
             bar.update(neighbours.shape[1])
     elements[-1] = conditional_variance(y)
-    if elements[-1] <= elements[0]:
+    explained = elements[-1] - elements[0]
+    if abs(explained) <= NEGLIGIBLE * elements[-1]:
+        raise ValueError(
+            f"With noise=True, Y varies as much among Ni={k} neighbours as among all {n} rows, so "
+            "no variance is left to share among the inputs. Lower Ni, or add rows."
+        )
+    if explained < 0:
         warn(
             "With noise=True, X seems to explain none of the variance of Y, so the effects mean "
             "nothing. Check that the rows of X and Y match, or raise Ntot."
         )
-    effects = subset_aggregation(elements) / (elements[-1] - elements[0])
+    effects = subset_aggregation(elements) / explained
     return SubsetMcResult(effects, cost, table.names)
 
 

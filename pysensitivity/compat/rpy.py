@@ -1,0 +1,78 @@
+"""`from_r`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .r_objects import Result, RObject, convert
+
+_NA_INTEGER = -(2**31)
+
+
+def from_r(obj: Any) -> Result:
+    """Our result object for a result of R's `sensitivity` package, held by rpy2.
+
+    The data are copied, and no R code runs. Functions are left out, and positions count from 0.
+
+    Parameters
+    ----------
+    obj : rpy2 object
+        What `shapleySubsetMc`, `shapleyPermRand`, `shapleyPermEx`, `shapleysobol_knn`, `extract`
+        or `shapleyLinearGaussian` returned, such as `rpy2.robjects.r("x")`. A design without
+        outputs can be finished with `tell`.
+
+    Examples
+    --------
+    With R, `ps.from_r(rpy2.robjects.r("x")).Shapley` is the table `x$Shapley`. Only an object
+    that rpy2 has not converted will do:
+
+    >>> import pysensitivity as ps
+    >>> ps.from_r({"shapley": [0.5, 0.5]})
+    Traceback (most recent call last):
+    TypeError: obj must be an rpy2 object...
+    """
+    if not hasattr(obj, "__sexp__"):
+        raise TypeError(
+            f"obj must be an rpy2 object; got a {type(obj).__name__}. Fetch it with rpy2's default "
+            "converter, as those for NumPy and pandas drop R's class. For a file, use read_rds."
+        )
+    return convert(Live(obj), "obj")
+
+
+@dataclass(frozen=True)
+class Live(RObject):
+    """An object in the memory of an embedded R, read below rpy2's converters."""
+
+    sexp: Any
+
+    def contents(self) -> Any:
+        from rpy2 import rinterface
+
+        match self.sexp.typeof.name:
+            case "VECSXP":
+                return [Live(item) for item in rinterface.ListSexpVector(self.sexp)]
+            case "STRSXP":
+                texts = rinterface.StrSexpVector(self.sexp)
+                return np.array([None if x is rinterface.NA_Character else x for x in texts], "O")
+            case "REALSXP":
+                return _copy(rinterface.FloatSexpVector(self.sexp), np.float64)
+            case "INTSXP":
+                return _with_na(_copy(rinterface.IntSexpVector(self.sexp), np.int32), np.int64)
+            case "LGLSXP":
+                return _with_na(_copy(rinterface.BoolSexpVector(self.sexp), np.int32), np.bool_)
+        return None
+
+    def attribute(self, name: str) -> RObject | None:
+        if self.sexp.typeof.name == "NILSXP" or name not in tuple(self.sexp.list_attrs()):
+            return None
+        return Live(self.sexp.do_slot(name))
+
+
+def _copy(vector: Any, dtype: Any) -> Any:
+    return np.array(vector.memoryview(), dtype).ravel("F") if len(vector) else np.empty(0, dtype)
+
+
+def _with_na(values: Any, dtype: Any) -> Any:
+    missing = values == _NA_INTEGER
+    return np.where(missing, np.nan, values) if missing.any() else values.astype(dtype)

@@ -1,0 +1,187 @@
+"""Check that a ported workflow gives what R gave."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import arguments
+from .compat.knn_result import KnnResult
+from .compat.perm_result import PermResult
+from .compat.results import RList
+from .compat.subset_mc import SubsetMcResult
+from .inputs.table import read_table
+
+__all__ = ["assert_same_result"]
+
+# Functions, and settings that change no number.
+_IGNORED = {"model", "Xall", "xset", "call", "parl", "n_limit"}
+# What a difference in a field means. Each of these feeds the next, so only the first is reported.
+_CAUSES = {
+    "perms": "The permutations differ, so the seeds differ, or something else drew from the "
+    "stream between the seeding and the call.",
+    "X": "The designs differ, so the seeds or the samplers differ.",
+    "y": "X is the same, so the models differ.",
+}
+
+
+def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
+    """Raise an AssertionError that says which field and which input differ, and by how much.
+
+    Every field is compared, but for functions, the call, `parl` and `n_limit`. NaNs must be in the
+    same places. Only a standard error from a single permutation, which is NaN here and rounding
+    noise in R, is left out, with its interval.
+
+    Parameters
+    ----------
+    ours, theirs : results of R's functions
+        `theirs` usually comes from `ps.read_rds` or `ps.from_r`.
+    tol : float
+        The largest difference allowed; relative to their value where that exceeds 1.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> ours = ps.shapleyLinearGaussian([1, 2], [[1, 0], [0, 1]])
+    >>> ps.testing.assert_same_result(ours, [0.2, 0.8])
+    >>> ps.testing.assert_same_result(ours, [0.2, 0.75])
+    Traceback (most recent call last):
+    AssertionError: The results differ (tol=1e-10):
+    - effects differs in 1 of 2 values, most at input 'X2': ours 0.8, theirs 0.75, difference 0.05
+    """
+    __tracebackhide__ = True  # for pytest
+    tol = arguments.number(tol, "tol", 0, ends="[)")
+    mine, other = _fields(ours, "ours"), _fields(theirs, "theirs")
+    kinds = [type(x).__name__ if isinstance(x, RList) else "a vector" for x in (ours, theirs)]
+    if kinds[0] != kinds[1]:
+        raise AssertionError(
+            f"The results come from different functions: ours is {kinds[0]}, theirs {kinds[1]}."
+        )
+    found = {
+        name: lines
+        for name in {**mine, **other}
+        if (lines := list(_differences(name, mine.get(name), other.get(name), tol)))
+    }
+    if found:
+        lines = [f"- {line}" for lines in found.values() for line in lines]
+        heading = f"The results differ (tol={tol:g}):"
+        raise AssertionError("\n".join([heading, *_cause(ours, theirs, found, tol), *lines]))
+
+
+def _fields(x: Any, name: str) -> dict[str, Any]:
+    """The fields to compare, labelled by input wherever they have one."""
+    if not isinstance(x, RList):
+        if hasattr(x, "__sexp__") or not isinstance(x, np.ndarray | pd.Series | list | tuple):
+            raise TypeError(
+                f"{name} must be a result of one of R's functions; got a {type(x).__name__}. Read "
+                "R's own with ps.read_rds(path) or ps.from_r(obj) first."
+            )
+        effects = np.asarray(x, dtype=np.float64).ravel()
+        return {"effects": pd.Series(effects, arguments.labels(None, name, len(effects)))}
+    fields = {key: x[key] for key in x if key not in _IGNORED}
+    if isinstance(x, SubsetMcResult):
+        fields["shapley"] = pd.Series(x.shapley, x.names)
+    if isinstance(x, KnnResult):
+        fields["X"] = _sample(x.X)
+    if isinstance(x, PermResult):
+        fields["X"] = pd.DataFrame(x.X, columns=x.colnames)
+        for key, rows in x.lone_estimates().items():
+            if fields.get(key) is not None:
+                fields[key] = fields[key].copy()
+                if key == "ShSE":
+                    fields[key][rows] = np.nan
+                else:
+                    fields[key].iloc[rows, 1:] = np.nan
+    return fields
+
+
+def _sample(X: Any) -> pd.DataFrame:
+    """Levels are numbered as they first appear, since only their equality counts."""
+    table = read_table(X)
+    values = table.values.copy()
+    for j in np.flatnonzero(table.of_kind("text", "factor")):
+        values[:, j] = pd.factorize(values[:, j])[0]
+    return pd.DataFrame(values, columns=table.names)
+
+
+def _differences(name: str, ours: Any, theirs: Any, tol: float) -> Iterator[str]:
+    if ours is None or theirs is None:
+        if ours is not theirs:
+            yield f"{name} is missing from {'ours' if ours is None else 'theirs'}"
+    elif _is_nested(ours) and _is_nested(theirs):
+        if len(ours) != len(theirs):
+            yield f"{name} has {len(ours)} items in ours and {len(theirs)} in theirs"
+            return
+        for i, pair in enumerate(zip(ours, theirs, strict=True)):
+            yield from _differences(f"{name}[{i}]", *pair, tol)
+    elif isinstance(ours, str | list | int) or isinstance(theirs, str | list):
+        if type(ours) is not type(theirs) or ours != theirs:
+            yield f"{name} differs: ours {ours!r}, theirs {theirs!r}"
+    elif np.shape(ours) != np.shape(theirs):
+        yield f"{name} has shape {np.shape(ours)} in ours and {np.shape(theirs)} in theirs"
+    else:
+        if isinstance(ours, pd.DataFrame):
+            for axis, a, b in zip(("rows", "columns"), ours.axes, theirs.axes, strict=True):
+                if not a.equals(b):
+                    yield f"{name} has the {axis} {list(a)} in ours and {list(b)} in theirs"
+        yield from _numeric_difference(name, ours, theirs, tol)
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list) and not any(isinstance(item, str) for item in value)
+
+
+def _wrong(ours: Any, theirs: Any, tol: float) -> Any:
+    a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
+    reach = tol * np.maximum(1, np.abs(np.nan_to_num(b, posinf=0, neginf=0)))
+    return ~np.isclose(a, b, rtol=0, atol=reach, equal_nan=True)
+
+
+def _numeric_difference(name: str, ours: Any, theirs: Any, tol: float) -> Iterator[str]:
+    if not (wrong := _wrong(ours, theirs, tol)).any():
+        return
+    a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
+    with np.errstate(invalid="ignore"):
+        gaps = np.abs(a - b)
+    at = np.unravel_index(np.where(wrong, gaps, -1).argmax(), a.shape)  # a NaN counts as largest
+    labels = [axis[i] for axis, i in zip(getattr(ours, "axes", []), at, strict=False)] or at
+    place = ", ".join(
+        f"{'column' if axis else 'input' if isinstance(label, str) else 'row'} "
+        + (repr(label) if isinstance(label, str) else str(label))
+        for axis, label in enumerate(labels)
+    )
+    extent = f" in {wrong.sum():,} of {wrong.size:,} values, most at {place}" if at else ""
+    values = f"ours {a[at]:.15g}, theirs {b[at]:.15g}, difference {gaps[at]:.3g}"
+    yield f"{name} differs{extent}: {values}"
+
+
+def _cause(ours: Any, theirs: Any, found: dict[str, list[str]], tol: float) -> list[str]:
+    """Where the two runs parted."""
+    if isinstance(ours, SubsetMcResult) and list(found) == ["shapley"]:
+        return ["The seeds, the data or the arguments differ; cat and discrete count from 0 here."]
+    if not isinstance(ours, PermResult | KnnResult):
+        return []
+    name = next((name for name in _CAUSES if name in found), None)
+    if name is None:
+        return []
+    a, b = _fields(ours, "ours")[name], _fields(theirs, "theirs")[name]
+    if a is None or b is None:
+        return [f"Only {'theirs' if a is None else 'ours'} has outputs; call tell on the other."]
+    if np.shape(a) != np.shape(b):
+        return ["The sizes differ, so the calls have different arguments."]
+    if not (rows := np.flatnonzero(_wrong(a, b, tol).reshape(len(a), -1).any(axis=1))).size:
+        return ["The inputs have different names."]
+    row, cause = int(rows[0]), _CAUSES[name]
+    if name == "X" and isinstance(ours, KnnResult):
+        cause = "The samples differ, so the data, the seeds or the samplers differ."
+    where = f"{cause} The first difference is at row {row} of {name} (counted from 0)"
+    return [where + (_drawn_by(ours, row) if name == "X" and isinstance(ours, PermResult) else ".")]
+
+
+def _drawn_by(x: PermResult, row: int) -> str:
+    if row < x.Nv:
+        return ", which Xall drew."
+    order, j = divmod((row - x.Nv) // (x.No * x.Ni), x.d - 1)
+    Sj, Sjc = x.perms[order, : j + 1].tolist(), x.perms[order, j + 1 :].tolist()
+    return f", which Xset drew, for Sj={Sj} and Sjc={Sjc}."
