@@ -7,11 +7,22 @@ BIN := .venv/bin
 demo: .venv/.installed
 	$(BIN)/python examples/diabetes.py
 
+# Parity is checked on the recordings, and also live if R and its packages are installed.
 test: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m r_parity_tests.environment --optional
 	$(BIN)/python -m pytest
+
+# Fails without R. For a long differential run: make parity DIFFERENTIAL=1000
+parity: .venv/.installed-test
+	$(BIN)/python -m r_parity_tests.environment
+	$(BIN)/python -m pytest --live-r -m 'live_r or recorded' $(DIFFERENTIAL:%=--differential %)
+
+record: .venv/.installed-test
+	$(BIN)/python -m r_parity_tests.environment
+	$(BIN)/python -m r_parity_tests.recording
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -9,6 +9,8 @@ from hypothesis import settings
 
 import pysensitivity as ps
 
+pytest_plugins = ["pytester", "r_parity_tests.plugin"]
+
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("quick", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("quick")

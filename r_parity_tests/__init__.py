@@ -1,0 +1,1 @@
+"""Parity with R's `sensitivity` package. See docs/parity.md."""
