@@ -27,13 +27,13 @@ def exact_residual(y: Floats, cells: Ints) -> Floats:
     return np.square(y - means[cells]).mean(axis=0)
 
 
-def standardise(y: Floats) -> tuple[Floats, Floats]:
+def standardise(y: Floats, in_place: bool = False) -> tuple[Floats, Floats]:
     """Centre each output and divide it by a power of two, which is returned too.
 
     No offset or scale of the output can then cost precision, or overflow in a fourth power.
     """
-    centred = y - y[0]
-    scale = np.ldexp(1.0, np.frexp(np.abs(centred).max(axis=0))[1])
+    centred = np.subtract(y, y[0].copy(), out=y if in_place else None)
+    scale = np.ldexp(1.0, np.frexp(np.maximum(centred.max(axis=0), -centred.min(axis=0)))[1])
     centred /= scale
     centred -= centred.mean(axis=0)
     return centred, scale

@@ -73,3 +73,11 @@ def apportion(total: int, shares: Floats, least: int, most: float = np.inf) -> I
     by_remainder = np.argsort(counts - exact, kind="stable")
     counts[by_remainder[counts[by_remainder] < most][: total - counts.sum()]] += 1
     return counts
+
+
+def group_equal_rows(rows: Ints | Bools) -> list[Ints]:
+    """The positions of each distinct row of a matrix, such as a list of subsets or of orders."""
+    packed = np.ascontiguousarray(np.packbits(rows, axis=1) if rows.dtype == bool else rows)
+    keys = packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel()
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(keys[order[1:]] != keys[order[:-1]]) + 1)

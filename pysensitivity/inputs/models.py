@@ -1,6 +1,6 @@
 """A user's model: a function of all the points, a function of one, or a fitted estimator."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -33,11 +33,21 @@ class Model:
             points = pd.DataFrame(points).iloc[:, self.order].set_axis(self.columns, axis=1)
         return self.function(points, **self.keywords)
 
-    def whole(self, points: Any) -> list[Any]:
+    def whole(self, points: Any) -> Iterator[Any]:
         """The batches for one call on all the points, or for the progress of a loop over rows."""
-        step = max(1, len(points) // 1000) if self.by_row else len(points)
+        return in_batches([points], max(1, len(points) // 1000) if self.by_row else len(points))
+
+
+def in_batches(blocks: Iterable[Any], size: int) -> Iterator[Any]:
+    """Cut arrays or frames of points into batches of at most `size` rows."""
+    for points in blocks:
         rows = getattr(points, "iloc", points)
-        return [rows[start : start + step] for start in range(0, len(points), step)]
+        yield from (rows[start : start + size] for start in range(0, len(points), size))
+
+
+def batch_rows(batch_size: Any, n: int) -> int:
+    """The rows in a batch. The default keeps many workers busy, and does not depend on them."""
+    return max(16, n // 128) if batch_size is None else arguments.count(batch_size, "batch_size")
 
 
 def fitted_names(model: Any, d: int) -> list[str] | None:
@@ -90,17 +100,25 @@ def run_model(
     several: bool = False,
     n_jobs: int | None = 1,
     progress: bool | None = None,
+    known: Outputs | None = None,
 ) -> Outputs:
-    """The finite outputs at the `n` points in `batches`, or a ModelError that carries `design`."""
+    """The finite outputs at the `n` points of `design`, or a ModelError that carries it.
+
+    `batches` has the points that follow those whose outputs are already `known`.
+    """
     outputs, done = Outputs(np.full((n, 1), np.nan), None), 0
+    if known is not None:
+        done = len(known.values)
+        padded = np.pad(known.values, [(0, n - done), (0, 0)], constant_values=np.nan)
+        outputs = Outputs(padded, known.names)
     outcomes: Any = evaluate(model, batches, model.by_row, n_jobs)
-    with closing(outcomes), progress_bar(n, "runs", progress) as bar:
+    with closing(outcomes), progress_bar(n - done, "runs", progress) as bar:
         for outcome in outcomes:
             size = outcome.size if outcome.error is None else len(outcome.returned)
             try:
                 if size:
                     part = _read(outcome.returned, size, model.by_row, several)
-                    if done == 0:
+                    if done == 0 and part.names is not None:
                         outputs = Outputs(np.full((n, part.values.shape[1]), np.nan), part.names)
                     if part.names != outputs.names:
                         raise ValueError("The model's outputs changed in number or name.")

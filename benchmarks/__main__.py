@@ -1,0 +1,22 @@
+"""`python -m benchmarks NAME...` prints the tables of docs/performance.md and docs/accuracy.md."""
+
+import argparse
+from importlib import import_module
+
+BENCHMARKS = {
+    "speed": ["versus_r.main", "search.main", "scaling.main"],
+    "r": ["versus_r.main"],
+    "search": ["search.main"],
+    "scaling": ["scaling.main"],
+    "paper": ["accuracy.paper"],
+    "surrogate": ["accuracy.surrogate"],
+    "coverage": ["intervals.coverage"],
+    "bias": ["intervals.bias"],
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="+", choices=BENCHMARKS)
+for name in parser.parse_args().names:
+    for step in BENCHMARKS[name]:
+        module, function = step.split(".")
+        getattr(import_module(f"benchmarks.{module}"), function)()

@@ -1,0 +1,34 @@
+"""Printing tables as Markdown, and saving the figures of docs/."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+FIGURES = Path(__file__).parent.parent / "docs" / "figures"
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print each row as soon as it is measured."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def short(value: float) -> str:
+    """As 1.2e-4."""
+    mantissa, power = f"{value:.1e}".split("e")
+    return f"{mantissa}e{int(power)}"
+
+
+def risk_figure(name: str, title: str, risks: dict[str, dict[str, float]]) -> None:
+    """A row for each key of `risks`, with a marker for each of its methods, on a log scale."""
+    import matplotlib.pyplot as plt
+
+    figure, ax = plt.subplots(figsize=(7.5, 1.8 + 0.4 * len(risks)), layout="constrained")
+    for method, marker in zip(next(iter(risks.values())), "os^Dv", strict=False):
+        ax.plot([row[method] for row in risks.values()], list(risks), marker, label=method)
+    ax.set(xscale="log", xlabel="Sum of squared errors", title=title, ylim=(len(risks) - 0.5, -0.5))
+    ax.grid(color="0.9")
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    FIGURES.mkdir(exist_ok=True)
+    figure.savefig(FIGURES / f"{name}.png", dpi=100)

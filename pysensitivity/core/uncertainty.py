@@ -1,0 +1,77 @@
+"""Means with their errors, from independent replicates.
+
+An *estimate* is an array (..., 1 + R, outputs). Along its middle axis come the value and then R
+deviations, one for each replicate, whose squares add up to the variance of the value. A linear
+map of estimates is therefore the estimate of the linear map, with every covariance accounted for.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .types import Floats
+
+
+class Tally:
+    """Running sums of terms, by the cell that they estimate and the replicate that they are in."""
+
+    def __init__(self, cells: int, replicates: int, outputs: int) -> None:
+        self._counts = np.zeros((cells, replicates))
+        self._sums = np.zeros((outputs, cells, replicates))
+
+    def add(self, cells: Any, replicates: Any, terms: Floats) -> None:
+        """Count `terms` (..., outputs); `cells` and `replicates` broadcast to its leading shape."""
+        slots = np.broadcast_to(
+            cells * self._counts.shape[1] + replicates, terms.shape[:-1]
+        ).ravel()
+        np.add.at(self._counts.reshape(-1), slots, 1.0)
+        for output, sums in enumerate(self._sums):
+            np.add.at(sums.reshape(-1), slots, terms[..., output].ravel())
+
+    def estimates(self) -> Floats:
+        """Each cell's mean: NaN if it has no term, with NaN deviations if in one replicate."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            total = self._counts.sum(axis=1, keepdims=True)
+            mean = self._sums.sum(axis=2, keepdims=True) / total
+            # What makes the sum of squares unbiased; it is (R - 1) / R for equal replicates.
+            kept = 1 - np.square(self._counts / total).sum(axis=1, keepdims=True)
+            divisor = np.where(kept > 0, total * np.sqrt(kept), np.nan)
+            deviations = (self._sums - mean * self._counts) / divisor
+        return np.moveaxis(np.concatenate([mean, deviations], axis=2), 0, -1)
+
+
+def independent_sum(estimates: Sequence[Floats], weights: Sequence[float]) -> Floats:
+    """A weighted sum of independent estimates. Their deviations follow one another."""
+    scaled = [weight * estimate for estimate, weight in zip(estimates, weights, strict=True)]
+    value = sum(estimate[..., :1, :] for estimate in scaled)
+    return np.concatenate([value, *(estimate[..., 1:, :] for estimate in scaled)], axis=-2)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """The estimate of a quotient, by the delta method."""
+    value = top[..., :1, :] / bottom[:1]
+    return np.concatenate([value, (top[..., 1:, :] - value * bottom[1:]) / bottom[:1]], axis=-2)
+
+
+class Interval(NamedTuple):
+    value: Floats
+    std_error: Floats
+    low: Floats
+    high: Floats
+
+
+def interval(estimate: Floats, replicates: Sequence[int], confidence: float) -> Interval:
+    """Student's interval. `replicates` counts the deviations of each independent part.
+
+    The degrees of freedom are those of Welch and Satterthwaite.
+    """
+    starts = np.cumsum([1, *replicates[:-1]])
+    parts = np.add.reduceat(np.square(estimate), starts, axis=-2)
+    value, variance = estimate[..., 0, :], parts.sum(axis=-2)
+    shares = parts / np.where(variance > 0, variance, 1)[..., None, :]
+    spread = (np.square(shares) / (np.array(replicates)[:, None] - 1)).sum(axis=-2)
+    error = np.sqrt(variance)
+    reach = error * stdtrit(1 / np.where(spread > 0, spread, 1), (1 + confidence) / 2)
+    return Interval(value, error, value - reach, value + reach)

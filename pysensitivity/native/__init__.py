@@ -1,0 +1,1 @@
+"""The Python interface: every estimator of the paper, and better ones, in SciPy's manner."""
