@@ -115,6 +115,11 @@ def covariance(value: Any, name: str, d: int, partner: str) -> Floats:
             f"{invalid} its diagonal is negative at position {listing(negative)}. Put the "
             "variances there."
         )
+    if (tied := np.flatnonzero((cov.diagonal() == 0) & cov.any(axis=0))).size:
+        raise ValueError(
+            f"{invalid} position {listing(tied)} has the variance 0, but covariances that are not "
+            "0. Give it its variance, or set them to 0."
+        )
     scaled = correlation(cov)[0]
     if np.abs(scaled - scaled.T).max() > _ROUNDING:
         i, j = np.unravel_index(np.abs(scaled - scaled.T).argmax(), cov.shape)

@@ -13,7 +13,8 @@ _SAVEABLE = ("compat.subset_mc", "compat.perm_result", "compat.knn_result", "nat
 
 
 def _method(x: Any, name: str, sources: str) -> Any:
-    if not isinstance(x, storage.Saveable) or not hasattr(x, name):
+    ours = any(kind.__module__.startswith(f"{__package__}.") for kind in type(x).__mro__)
+    if not ours or not hasattr(x, name):
         raise TypeError(f"x must come from {sources}; got a {type(x).__name__}.")
     return getattr(x, name)
 

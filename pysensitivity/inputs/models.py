@@ -19,7 +19,8 @@ from .outputs import Outputs, read_outputs, refuse_failed_runs
 class Model:
     """`function` with its keywords. One fitted on a DataFrame gets one, with its `columns`.
 
-    `order` says which of the inputs each of those columns is.
+    `order` says which of the inputs each of those columns is. One that was fitted on an array is
+    `unnamed`, and gets an array.
     """
 
     function: Callable[..., Any]
@@ -27,10 +28,13 @@ class Model:
     by_row: bool
     columns: list[str] | None
     order: list[int]
+    unnamed: bool = False
 
     def __call__(self, points: Any) -> Any:
         if self.columns is not None:
             points = pd.DataFrame(points).iloc[:, self.order].set_axis(self.columns, axis=1)
+        elif self.unnamed:
+            points = np.asarray(points)
         return self.function(points, **self.keywords)
 
     def whole(self, points: Any) -> Iterator[Any]:
@@ -88,7 +92,8 @@ def read_model(
                 f"{listing(names, 30)}. Give the inputs that it was fitted on."
             )
         order = [names.index(column) for column in columns]
-    return Model(model.predict, keywords or {}, False, columns, order)
+    unnamed = columns is None and hasattr(model, "n_features_in_")
+    return Model(model.predict, keywords or {}, False, columns, order, unnamed)
 
 
 def run_model(

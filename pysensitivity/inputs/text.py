@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.types import Ints
+from ..core.types import Bools, Ints
 from ..errors import listing
 
 FEW_VALUES = 10
@@ -14,6 +14,8 @@ FEW_VALUES = 10
 _NUMBER = re.compile(
     r"""['"(=]*[-+−–]?[$€£¥]?\s?[-+−–]?[.,]?\d[\d\s.,'’_]*([eE][-+]?\d+)?\s?[%$€£¥]?[-")]?"""
 )
+_QUANTITY = re.compile(r"([-+−]?\d[\d\s.,]*?)\s?([^\d\s.,][^\d\s]{0,7}\d?)")  # such as 12.5 m/s
+_MOST_UNITS = 3
 _DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d){1,2}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4})"
     r"([ T]\d.*)?|\d\d?:\d\d(:\d\d)?"
@@ -34,7 +36,8 @@ def diagnose(levels: Sequence[str], codes: Ints) -> str | None:
             "since a start, or the month), or drop the column."
         )
     numeric = np.array([bool(_NUMBER.fullmatch(text)) for text in texts])
-    if numeric.mean() <= 0.5 or numeric[codes].mean() <= 0.5:
+    numeric |= _quantities(texts)
+    if numeric.mean() <= 0.5 or (numeric[codes].mean() <= 0.5 and numeric.sum() <= FEW_VALUES):
         return None
     examples = [text for text, is_number in zip(texts, numeric, strict=True) if is_number]
     odd = [text for text in examples if not _is_plain(text)]
@@ -48,9 +51,17 @@ def diagnose(levels: Sequence[str], codes: Ints) -> str | None:
     if odd:
         return message + (
             ' Read the file with its own number format, as in pandas.read_csv(path, sep=";", '
-            'decimal=",", thousands=" "), or remove the extra signs and use pandas.to_numeric.'
+            'decimal=",", thousands=" "), or remove signs and units and use pandas.to_numeric.'
         )
     return message + " Convert the column with pandas.to_numeric."
+
+
+def _quantities(texts: Sequence[str]) -> Bools:
+    """Many numbers with a unit. A few, as "5 mg" and "10 mg", or many endings, make labels."""
+    matches = [_QUANTITY.fullmatch(text) for text in texts]
+    numbers, units = ({match[part] for match in matches if match} for part in (1, 2))
+    measured = len(numbers) > FEW_VALUES and len(units) <= _MOST_UNITS
+    return np.array([measured and match is not None for match in matches])
 
 
 def _is_plain(text: str) -> bool:

@@ -94,6 +94,7 @@ def shapley_effects(
     """
     arguments.require("shapley_effects", model=model)
     study = _Study(inputs, budget, estimator, aggregation, surrogate, allocation, n_inner, rng)
+    study.check_memory(keep_points=False)
     design = study.design(confidence, fitted_names(model, study.method.p))
     runner = read_model(model, design.names, loop)
     assert runner is not None
@@ -149,7 +150,7 @@ def shapley_design(
             'allocation="optimal" needs the outputs of a pilot. Make a small design with '
             'aggregation="subset", tell it its outputs, and pass that result as allocation.'
         )
-    check_points(study.budget, study.method.p)
+    study.check_memory(keep_points=True)
     design = study.design(confidence, None)
     design.plans += study.plans(study.budget, study.variances)
     design.points = design.X
@@ -186,13 +187,13 @@ class _Study:
         self.least = self.halves * self.method.least_units * self.method.unit_runs
         self.method.check_subsets()
         self.method.check_budget(self.budget, self.least * (1 + self.piloted))
-        self._check_memory()
         self.rng = arguments.generator(rng)
 
-    def _check_memory(self) -> None:
+    def check_memory(self, keep_points: bool) -> None:
         runs, remedy = self.budget, "Lower budget."
+        if keep_points or self.regressor is not None:
+            check_points(self.halves * runs, self.method.p)
         if self.regressor is not None:
-            check_points(2 * runs, self.method.p)
             runs, remedy = FREE_RUNS * runs, "Lower budget, or leave out the surrogate."
         check_memory(16 * runs, f"The outputs for budget={amount(self.budget)}", remedy)
 
@@ -248,9 +249,8 @@ def _choose_method(
 def _read_allocation(allocation: Any, p: int) -> tuple[bool, Floats | None]:
     """Whether to run a pilot, and the variances of an earlier one."""
     if not isinstance(allocation, ShapleyResult):
-        return arguments.choice(
-            allocation, "allocation", ("heuristic", "optimal")
-        ) == "optimal", None
+        word = arguments.choice(allocation, "allocation", ("heuristic", "optimal"))
+        return word == "optimal", None
     if allocation.term_variances is None or len(allocation.names) != p:
         raise ValueError(
             f"allocation must be a result for these {p} inputs, from shapley_effects or "

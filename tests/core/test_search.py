@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.spatial import KDTree
+
+from pysensitivity.core.search import Rounding, Search, Space
+from pysensitivity.core.search.extended import extended_sum
+from pysensitivity.core.search.tree import build_tree
+from tests import twins
+
+COLUMNS = {
+    "normal": lambda rng, n: rng.normal(size=n),
+    "rounded": lambda rng, n: rng.normal(size=n).round(1),
+    "binary": lambda rng, n: rng.integers(2, size=n),
+    "offset": lambda rng, n: 1e9 + rng.random(n).round(2),
+    "heavy": lambda rng, n: np.exp(8 * rng.normal(size=n)),
+    "sorted": lambda rng, n: np.arange(n) / 10,
+    "constant": lambda rng, n: np.zeros(n) * rng.choice([-1, 1], n),
+    "few labels": lambda rng, n: rng.integers(3, size=n),
+    "many labels": lambda rng, n: rng.integers(n, size=n),
+}
+
+
+def plain(values, rounding=Rounding.ROOT):
+    p = values.shape[1]
+    return Space(values, np.zeros(p, bool), np.ones(p), rounding)
+
+
+@settings(max_examples=150)
+@given(
+    kinds=st.lists(st.sampled_from(list(COLUMNS)), min_size=1, max_size=5),
+    n=st.sampled_from([2, 7, 32, 33, 200, 1100]),
+    k=st.sampled_from([2, 3, 5, 40]),
+    rounding=st.sampled_from(Rounding),
+    ties=st.sampled_from(["lowest", "ranks", "keys"]),
+    n_queries=st.sampled_from([4, 150]),
+    seed=st.integers(0, 1000),
+)
+def test_search_equals_sorting_all_distances(kinds, n, k, rounding, ties, n_queries, seed):
+    rng, k = np.random.default_rng(seed), min(k, n)
+    values = np.column_stack([COLUMNS[kind](rng, n) for kind in kinds]).astype(float)
+    categorical = np.array(["labels" in kind for kind in kinds])
+    weights = rng.choice([0, 0.1, 0.2, 0.3, 1], len(kinds))
+    columns, queries = rng.permutation(len(kinds)), rng.integers(n, size=n_queries)
+    ranks = rng.permuted(np.tile(np.arange(n, dtype=np.int32), (n_queries, 1)), axis=1)
+    keys = rng.integers(2**64, size=n_queries, dtype=np.uint64)
+    rule = {"lowest": {}, "ranks": {"ranks": ranks}, "keys": {"keys": keys}}[ties]
+
+    found = Space(values, categorical, weights, rounding).nearest(
+        Search(columns, queries, **rule), k
+    )
+
+    for turn in range(3):
+        far = twins.distances(values, categorical, weights, columns, queries[turn], rounding)
+        expected = np.lexsort((ranks[turn] if ties == "ranks" else np.arange(n), far))[:k]
+        assert len(set(found[:, turn])) == k
+        if rounding == Rounding.TOLERANT:
+            np.testing.assert_allclose(far[found[:, turn]], far[expected], rtol=2e-9)
+        elif ties == "keys":
+            np.testing.assert_array_equal(far[found[:, turn]], far[expected])
+        else:
+            np.testing.assert_array_equal(found[:, turn], expected)
+
+
+@pytest.mark.parametrize(("n", "p"), [(1024, 8), (1025, 1), (33_000, 3)])
+def test_every_row_agrees_with_scipy(n, p):
+    values = np.random.default_rng(0).normal(size=(n, p))
+    found = plain(values).nearest(Search(np.arange(p), np.arange(n)), 3)
+    np.testing.assert_array_equal(found.T, KDTree(values).query(values, 3)[1])
+
+
+@pytest.mark.parametrize("n_jobs", [None, 2, 5])
+def test_threads_change_nothing(n_jobs):
+    rng = np.random.default_rng(0)
+    space, rows = plain(rng.normal(size=(3000, 4)).round(1)), np.arange(3000)
+    keys = rng.integers(2**64, size=3000, dtype=np.uint64)
+    searches = [Search(rng.permutation(4)[:2], rows, keys=keys, label=i) for i in range(12)]
+    labels, found = zip(*space.nearest_each(searches, 3, n_jobs), strict=True)
+    assert labels == tuple(range(12))
+    np.testing.assert_array_equal(found, [space.nearest(search, 3) for search in searches])
+
+
+def test_random_ties_are_uniform_over_rows_not_over_values():
+    values = np.array([0.2, 0.1, 0.1, 0.1, 0.3, 9.0])[:, None]  # 0.3 - 0.2 < 0.2 - 0.1 in doubles
+    keys = np.random.default_rng(0).integers(2**64, size=8000, dtype=np.uint64)
+    search = Search(np.array([0]), np.zeros(8000, int), keys=keys)
+    found = plain(values, Rounding.TOLERANT).nearest(search, 3)
+    assert (found[0] == 0).all()
+    pairs, counts = np.unique(found[1:], axis=1, return_counts=True)
+    assert pairs.shape[1] == 4 * 3
+    assert pairs.max() == 4
+    assert stats.chisquare(counts).pvalue > 1e-3
+
+
+def test_equal_rows_become_one_point():
+    """This is why a binary column does not make the search quadratic."""
+    values = np.random.default_rng(0).integers(2, size=(2, 100_000)).astype(float)
+    tree = build_tree(values, np.arange(2), np.ones(2), 2, merge=True)
+    assert len(tree.first) - 1 == 4
+    for point in range(4):
+        rows = tree.rows[tree.first[point] : tree.first[point + 1]]
+        equal = (values == tree.points[0, :, point, None]).all(axis=0)
+        np.testing.assert_array_equal(rows, np.flatnonzero(equal))
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(
+        st.floats(0, 1e300)
+        | st.integers(0, 40).map(lambda x: (x / 10) ** 2)
+        | st.builds(
+            np.ldexp, st.sampled_from([1, 1 - 2**-53, 1 + 2**-52, 1.5]), st.integers(-66, 1)
+        ),
+        max_size=8,
+    )
+)
+def test_extended_sum_equals_exact_fractions(terms):
+    assert extended_sum(np.array(terms, float), 0, len(terms)) == twins.extended_sum(terms)
+
+
+def test_extended_sum_keeps_what_a_double_drops():
+    terms = np.array([1, 2.0**-53, 2.0**-53])
+    assert terms[0] + terms[1] + terms[2] == 1
+    assert extended_sum(terms, 0, 3) == 1 + 2.0**-52

@@ -1,0 +1,146 @@
+"""The forms that a model may take, and what is kept when it fails, in every function."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.compose import make_column_transformer
+from sklearn.linear_model import LinearRegression
+from sklearn.pipeline import make_pipeline
+
+import pysensitivity as ps
+from tests.cases import COV
+
+INPUTS = ps.Gaussian(np.zeros(3), COV, names=["a", "b", "c"])
+SAMPLE = pd.DataFrame(INPUTS.sample(100, rng=0), columns=INPUTS.names)
+BETA = np.array([1.0, 2, 3])
+
+
+def linear(X):
+    return np.asarray(X) @ BETA
+
+
+FUNCTIONS = {
+    "PermRand": lambda model, **more: ps.shapleyPermRand(
+        model, INPUTS.Xall, INPUTS.Xset, 3, 30, 30, **more
+    ),
+    "PermEx": lambda model, **more: ps.shapleyPermEx(
+        model, INPUTS.Xall, INPUTS.Xset, 3, 30, 3, **more
+    ),
+    "knn": lambda model, **more: ps.shapleysobol_knn(model, SAMPLE, **more),
+    "effects": lambda model, **more: ps.shapley_effects(model, INPUTS, budget=400, rng=1, **more),
+    "sample": lambda model, **more: ps.shapley_effects_from_data(
+        SAMPLE, model=model, rng=1, **more
+    ),
+    "mix": lambda model, **more: ps.shapley_effects_from_data(
+        SAMPLE, linear(SAMPLE), model, variant="mix", budget=400, rng=1, **more
+    ),
+}
+
+
+@pytest.fixture(params=FUNCTIONS)
+def run(request):
+    def seeded(model, **more):
+        with ps.r.with_seed(1):
+            return FUNCTIONS[request.param](model, **more)
+
+    return seeded
+
+
+def assert_as_linear(result, run):
+    pd.testing.assert_frame_equal(result.to_frame(), run(linear).to_frame(), rtol=1e-9)
+
+
+def test_row_by_row(run):
+    def of_one_point(x):
+        assert x.shape == (3,)
+        return linear(x)
+
+    assert_as_linear(run(of_one_point, loop=True), run)
+
+
+def test_pipeline_gets_its_columns_by_name(run):
+    by_name = make_column_transformer(("passthrough", ["a", "b", "c"]))
+    pipeline = make_pipeline(by_name, LinearRegression())
+    assert_as_linear(run(pipeline.fit(SAMPLE[["c", "a", "b"]], linear(SAMPLE))), run)
+
+
+def test_estimator_fitted_on_an_array_gets_an_array(run):
+    assert_as_linear(run(LinearRegression().fit(SAMPLE.to_numpy(), linear(SAMPLE))), run)
+
+
+def test_estimator_fitted_on_other_columns(run):
+    model = LinearRegression().fit(SAMPLE.rename(columns={"c": "z"}), linear(SAMPLE))
+    with pytest.raises(ValueError, match="fitted on the columns 'a', 'b', 'z'"):
+        run(model)
+
+
+def test_a_model_may_overwrite_its_argument(run):
+    def in_place(X):
+        X *= BETA
+        return X.sum(axis=1)
+
+    assert_as_linear(run(in_place), run)
+
+
+def test_failed_runs_can_be_fixed_and_told(run):
+    with pytest.raises(ps.ModelError, match="missing or infinite") as caught:
+        run(lambda X: np.where(np.asarray(X)[:, 0] > 1, np.nan, linear(X)))
+    error = caught.value
+    X = np.asarray(error.design.X)
+    np.testing.assert_array_equal(error.rows, np.flatnonzero(X[:, 0] > 1))
+    assert f"rows: {error.rows[0]}, {error.rows[1]}" in str(error)
+    with pytest.raises(ValueError, match="missing or infinite"):
+        error.design.tell(error.y)
+    error.y[error.rows] = linear(X[error.rows])
+    assert_as_linear(ps.tell(error.design, error.y), run)
+
+
+def test_a_crash_keeps_the_outputs_before_it(run):
+    calls = []
+
+    def crashes(x):
+        if len(calls) == 37:
+            raise ArithmeticError("diverged")
+        calls.append(linear(x))
+        return calls[-1]
+
+    with pytest.raises(ps.ModelError, match=r"ArithmeticError: diverged.*row 37 ") as caught:
+        run(crashes, loop=True)
+    error = caught.value
+    assert isinstance(error.__cause__, ArithmeticError)
+    np.testing.assert_array_equal(error.y[:37], calls)
+    assert np.isnan(error.y[37:]).all()
+    assert_as_linear(error.design.tell(linear(error.design.X)), run)
+
+
+def test_wrong_shape_names_the_call_and_both_shapes(run):
+    with pytest.raises(
+        ps.ModelError, match=r"model\(X\) must have shape \(\d+,\).*shape \(3,\)"
+    ) as caught:
+        run(lambda X: np.asarray(X).sum(axis=0))
+    assert caught.value.returned.shape == (3,)
+
+
+def test_constant_model(run):
+    with pytest.raises((ValueError, ps.InputWarning), match=r"is constant|y is not model"):
+        run(lambda X: np.full(len(X), 192.53))
+
+
+def test_not_a_model(run):
+    with pytest.raises(TypeError, match="model must be a function"):
+        run(SAMPLE)
+
+
+@pytest.mark.parametrize("name", ["PermRand", "PermEx", "knn"])
+def test_keywords_reach_the_model(name):
+    x = FUNCTIONS[name](lambda X, power: linear(X) ** power, power=3)
+    np.testing.assert_allclose(x.y, linear(x.X) ** 3)
+    with pytest.raises(TypeError, match="Unknown arguments 'ni'"):
+        FUNCTIONS[name](None, ni=3)
+
+
+def test_outputs_in_a_shuffled_series_are_refused():
+    design = ps.shapley_design(INPUTS, budget=100, rng=0)
+    y = pd.Series(linear(design.X))
+    with pytest.raises(ValueError, match=r"sort_index\(\)"):
+        design.tell(y.sort_values())
