@@ -3,7 +3,6 @@
 import os
 import sys
 
-import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -17,9 +16,8 @@ settings.load_profile("quick")
 
 
 @pytest.fixture(autouse=True)
-def isolated(request, tmp_path, monkeypatch, doctest_namespace):
+def isolated(request, tmp_path, monkeypatch):
     """Each test starts from the same random stream, and leaves no file or figure behind."""
-    doctest_namespace.update(np=np, ps=ps, r=ps.r)
     if isinstance(request.node, pytest.DoctestItem):
         monkeypatch.chdir(tmp_path)
     ps.r.set_seed(0, sample_kind="Rejection")

@@ -14,6 +14,7 @@ class InputWarning(UserWarning):
 
     Examples
     --------
+    >>> import pysensitivity as ps
     >>> import warnings
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", ps.InputWarning)
@@ -37,6 +38,8 @@ class ModelError(ValueError):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
     >>> def flaky(X):
     ...     return np.where(X[:, 0] > 2, np.nan, X.sum(axis=1))
     >>> try:

@@ -26,6 +26,8 @@ def tell(x: Any, y: Any = None, *args: Any, **options: Any) -> Any:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
     >>> inputs = ps.Gaussian([0, 0], np.eye(2))
     >>> x = ps.shapleyPermRand(None, inputs.Xall, inputs.Xset, d=2, Nv=100, m=50)
     >>> ps.tell(x, x.X.sum(axis=1)) is x
@@ -40,6 +42,9 @@ def extract(x: Any) -> Any:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
     >>> ps.extract(ps.shapleysobol_knn(ps.ishigami_fun, X))["Sobol.tot"].shape
     (3, 1)
@@ -57,6 +62,9 @@ def plot(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
     >>> ps.plot(ps.shapleySubsetMc(X, ps.ishigami_fun(X)), title="Ishigami").get_title()
     'Ishigami'
@@ -69,6 +77,9 @@ def load(path: storage.PathLike) -> Any:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
     >>> ps.shapleySubsetMc(X, ps.ishigami_fun(X)).save("result.npz")
     >>> ps.load("result.npz").cost

@@ -42,6 +42,8 @@ class Saveable(Stored):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> design = ps.shapley_design(ps.Gaussian([0, 0], np.eye(2)), budget=300, rng=1)
         >>> design.save("design.npz")
         >>> ps.load("design.npz").X.shape == design.X.shape

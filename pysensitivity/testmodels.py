@@ -20,6 +20,8 @@ def ishigami_fun(X: ArrayLike) -> Floats:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
     >>> ps.ishigami_fun([[np.pi / 2, np.pi / 2, 1]])
     array([8.1])
     """
@@ -34,6 +36,8 @@ def sobol_fun(X: ArrayLike) -> Floats:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
     >>> ps.sobol_fun(np.full((1, 8), 0.75))
     array([1.])
     """

@@ -22,7 +22,17 @@ class RList:
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def keys(self) -> list[str]:
-        """The names of the fields."""
+        """The names of the fields.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
+        >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
+        >>> ps.shapleySubsetMc(X, ps.ishigami_fun(X)).keys()
+        ['shapley', 'cost', 'names']
+        """
         return [field.name for field in dataclasses.fields(self) if field.repr]
 
     def __getitem__(self, name: str) -> Any:

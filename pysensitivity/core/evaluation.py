@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,7 +12,8 @@ from .parallel import share_out
 class Outcome(NamedTuple):
     """What the model returned for a batch of `size` points, and the exception that stopped it.
 
-    Run row by row, `returned` lists the outputs of the rows before the exception.
+    Run row by row, `returned` lists the outputs of the rows before the exception. A size of 0
+    means that a worker process died, on some batch that has no outcome yet.
     """
 
     size: int
@@ -23,7 +25,12 @@ def evaluate(
     model: Callable[[Any], Any], batches: Iterable[Any], by_row: bool, n_jobs: int | None
 ) -> Iterator[Outcome]:
     """The outcome of each batch in turn. With `by_row`, the model takes one point at a time."""
-    return share_out(partial(_attempt, model, by_row), batches, n_jobs)
+    try:
+        yield from share_out(partial(_attempt, model, by_row), batches, n_jobs)
+    except Exception as error:
+        if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
+            raise
+        yield Outcome(0, [], error)
 
 
 def _attempt(model: Callable[[Any], Any], by_row: bool, points: Any) -> Outcome:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from functools import partial
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -49,7 +50,9 @@ def share_out(
     pool = joblib.Parallel(
         n_jobs, prefer=prefer, return_as="generator", max_nbytes=None, batch_size=1
     )
-    answers = pool(joblib.delayed(work)(task) for task in chain(head, rest))
+    # A task travels inside its function. Arrays passed as arguments would be scattered over a
+    # Dask cluster, and lost for good with the worker that held them.
+    answers = pool(joblib.delayed(partial(work, task))() for task in chain(head, rest))
     try:
         for answer in answers:  # noqa: UP028 - `yield from` would close it outside the filter
             yield answer

@@ -30,6 +30,9 @@ class Distribution(ABC):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
         >>> r.set_seed(1)
         >>> ps.Gaussian([0, 10], np.eye(2)).Xall(1)
         array([[-0.62645381, 10.18364332]])
@@ -43,6 +46,8 @@ class Distribution(ABC):
 
         Examples
         --------
+        >>> import pysensitivity as ps
+        >>> from pysensitivity import r
         >>> r.set_seed(1)
         >>> ps.Gaussian([0, 0], [[1, 0.6], [0.6, 1]]).Xset(1, [0], [1], [2.0])
         array([[0.69883695]])
@@ -84,6 +89,8 @@ class Distribution(ABC):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> ps.Gaussian([0, 0], np.eye(2)).sample(5, rng=1).shape
         (5, 2)
         """

@@ -29,6 +29,8 @@ class Independent(Distribution):
 
     Examples
     --------
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
     >>> from scipy import stats
     >>> inputs = ps.Independent({"load": stats.uniform(0, 10), "angle": stats.norm()})
     >>> r.set_seed(1)
@@ -102,6 +104,7 @@ class Gaussian(_LatentGaussian):
 
     Examples
     --------
+    >>> import pysensitivity as ps
     >>> inputs = ps.Gaussian({"a": 0, "b": 1}, [[1, 0.5], [0.5, 4]])
     >>> inputs.d, inputs.names
     (2, ['a', 'b'])
@@ -140,6 +143,7 @@ class GaussianCopula(_LatentGaussian):
 
     Examples
     --------
+    >>> import pysensitivity as ps
     >>> from scipy import stats
     >>> inputs = ps.GaussianCopula(
     ...     [stats.lognorm(0.5), stats.beta(2, 5)], spearman=[[1, 0.7], [0.7, 1]]

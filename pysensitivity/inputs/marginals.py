@@ -53,9 +53,8 @@ class Marginal:
         """Its name in scipy.stats and its parameters, if that is all there is to it."""
         from scipy import stats
 
-        if (family := getattr(self.law, "dist", None)) is None:
-            return None
-        if type(getattr(stats, str(family.name), None)) is not type(family):
+        family: Any = getattr(self.law, "dist", None)
+        if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
             return None
         keywords = {key: float(value) for key, value in self.law.kwds.items()}
         return {"name": family.name, "args": list(map(float, self.law.args)), "kwds": keywords}

@@ -132,6 +132,9 @@ def run_model(
                 hint = "" if model.by_row else " For a model of one point, pass loop=True."
                 _fail(f"{error}{hint}", outcome, range(done, done + size), outputs, design)
             done += size
+            if outcome.size == 0:
+                cause = "A worker process died: the model crashed it, or memory ran out."
+                _fail(cause, outcome, range(done, n), outputs, design)
             if outcome.error is not None:
                 cause = f"The model raised {type(outcome.error).__name__}: {outcome.error}."
                 failed = range(done, done + (1 if model.by_row else outcome.size))

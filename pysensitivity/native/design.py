@@ -49,13 +49,13 @@ class ShapleyDesign(Saveable, tag="design"):
         if self.points is None:
             check_points(self.cost, len(self.names))
             points, done = np.empty((self.cost, len(self.names))), 0
-            for block in self.blocks(self.plans):
+            for block in self._blocks(self.plans):
                 points[done : done + len(block)] = block
                 done += len(block)
             self.points = points
         return self.points
 
-    def blocks(self, plans: Sequence[Plan]) -> Iterator[Floats]:
+    def _blocks(self, plans: Sequence[Plan]) -> Iterator[Floats]:
         """The points of some of the plans, drawn afresh a block at a time."""
         assert self.sampler is not None
         for plan in plans:
@@ -73,6 +73,8 @@ class ShapleyDesign(Saveable, tag="design"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> design = ps.shapley_design(ps.Gaussian([0, 0], np.eye(2)), budget=3000, rng=1)
         >>> design.tell(design.X.sum(axis=1)).effects.round(1).tolist()
         [0.5, 0.5]
@@ -86,9 +88,9 @@ class ShapleyDesign(Saveable, tag="design"):
             self.regressor = read_surrogate(surrogate)
         if inputs is not None:
             self.sampler = Sampler(inputs)
-        return self.finish(design_outputs(y, self.cost, self, several=True), None)
+        return self._finish(design_outputs(y, self.cost, self, several=True), None)
 
-    def finish(self, outputs: Outputs, progress: bool | None) -> ShapleyResult:
+    def _finish(self, outputs: Outputs, progress: bool | None) -> ShapleyResult:
         """The result for checked outputs, which may be overwritten."""
         refuse_constant(outputs, "y", self)
         method, ends = self.plans[0].method, np.cumsum([plan.runs for plan in self.plans])
@@ -113,10 +115,10 @@ class ShapleyDesign(Saveable, tag="design"):
             self.cost,
             self.confidence,
             surrogate=self.surrogate is not None,
-            term_variances=self.term_variances(y),
+            term_variances=self._term_variances(y),
         )
 
-    def term_variances(self, y: Floats) -> Floats | None:
+    def _term_variances(self, y: Floats) -> Floats | None:
         """What the optimal allocation needs to know, from centred outputs."""
         if self.plans[0].orders is not None:
             return None

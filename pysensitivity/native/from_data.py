@@ -81,6 +81,8 @@ def shapley_effects_from_data(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
     >>> X = np.random.default_rng(1).normal(size=(5000, 2))
     >>> result = ps.shapley_effects_from_data(X, X[:, 0] + 2 * X[:, 1], rng=1)
     >>> result.effects.round(1).tolist()

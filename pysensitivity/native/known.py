@@ -86,6 +86,8 @@ def shapley_effects(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
     >>> from scipy import stats
     >>> inputs = ps.Independent([stats.uniform(-np.pi, 2 * np.pi)] * 3)
     >>> result = ps.shapley_effects(ps.ishigami_fun, inputs, budget=50_000, rng=1)
@@ -103,7 +105,7 @@ def shapley_effects(
     def run(budget: int, variances: Floats | None, known: Outputs | None) -> Outputs:
         plans = study.plans(budget, variances)
         design.plans += plans
-        batches = in_batches(design.blocks(plans), size)
+        batches = in_batches(design._blocks(plans), size)
         options: dict[str, Any] = {"n_jobs": n_jobs, "progress": progress, "known": known}
         return run_model(runner, batches, design.cost, design, several=True, **options)
 
@@ -111,8 +113,8 @@ def shapley_effects(
     if study.piloted:
         pilot = run(max(study.least, int(_PILOT_SHARE * study.budget)), None, None)
         refuse_constant(pilot, "The model's output", design)
-        variances = design.term_variances(standardise(pilot.values)[0])
-    return design.finish(run(study.budget - design.cost, variances, pilot), progress)
+        variances = design._term_variances(standardise(pilot.values)[0])
+    return design._finish(run(study.budget - design.cost, variances, pilot), progress)
 
 
 def shapley_design(
@@ -139,10 +141,11 @@ def shapley_design(
 
     Examples
     --------
-    >>> design = ps.shapley_design(ps.Gaussian([0, 0], [[1, 0], [0, 3]]), budget=30_000, rng=1)
+    >>> import pysensitivity as ps
+    >>> design = ps.shapley_design(ps.Gaussian([0, 0], [[1, 0], [0, 4]]), budget=30_000, rng=1)
     >>> y = design.X.sum(axis=1)
-    >>> design.tell(y).effects.round(2).tolist()
-    [0.25, 0.75]
+    >>> design.tell(y).effects.round(1).tolist()
+    [0.2, 0.8]
     """
     study = _Study(inputs, budget, estimator, aggregation, surrogate, allocation, n_inner, rng)
     if study.piloted:

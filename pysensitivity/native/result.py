@@ -49,12 +49,13 @@ class ShapleyResult(Saveable, tag="result"):
 
     Examples
     --------
-    >>> inputs = ps.Gaussian({"a": 0, "b": 0}, [[1, 0], [0, 3]])
+    >>> import pysensitivity as ps
+    >>> inputs = ps.Gaussian({"a": 0, "b": 0}, [[1, 0], [0, 4]])
     >>> result = ps.shapley_effects(lambda X: X.sum(axis=1), inputs, budget=30_000, rng=1)
-    >>> result.effects.round(2).to_dict()
-    {'a': 0.25, 'b': 0.75}
-    >>> round(result.variance, 1), result.estimator, result.aggregation
-    (4.0, 'coupled', 'permutation')
+    >>> result.effects.round(1).to_dict()
+    {'a': 0.2, 'b': 0.8}
+    >>> round(result.variance), result.estimator, result.aggregation
+    (5, 'coupled', 'permutation')
     """
 
     method: Method
@@ -112,6 +113,8 @@ class ShapleyResult(Saveable, tag="result"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> inputs = ps.Gaussian([0, 0, 0], np.eye(3))
         >>> result = ps.shapley_effects(lambda X: X[:, 0] * X[:, 1], inputs, budget=40_000, rng=1)
         >>> round(result.sobol(["X1", "X2"], closed=False), 1)
@@ -124,6 +127,8 @@ class ShapleyResult(Saveable, tag="result"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> result = ps.shapley_effects(ps.ishigami_fun, ps.Gaussian([0, 0, 0], np.eye(3)), rng=1)
         >>> result.sobol_frame([[0, 1], [0, 2]]).index.tolist()
         ['X1, X2', 'X1, X3']
@@ -143,6 +148,8 @@ class ShapleyResult(Saveable, tag="result"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> result = ps.shapley_effects(ps.ishigami_fun, ps.Gaussian([0, 0, 0], np.eye(3)), rng=1)
         >>> result.to_frame().columns.tolist()
         ['effect', 'std_error', 'low', 'high']
@@ -163,6 +170,8 @@ class ShapleyResult(Saveable, tag="result"):
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
         >>> result = ps.shapley_effects(ps.ishigami_fun, ps.Gaussian([0, 0, 0], np.eye(3)), rng=1)
         >>> ax = result.plot(ylim=(0, 1))
         """

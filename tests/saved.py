@@ -1,0 +1,77 @@
+"""One object of each kind that can be saved.
+
+The files in `format1/` are these objects as format version 1 wrote them. They are never rewritten:
+a new format version gets a folder of its own, from `python -m tests.saved FOLDER`.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import pysensitivity as ps
+from tests.cases import GAUSSIAN, total
+
+
+def sample():
+    rng = np.random.default_rng(0)
+    columns = {
+        "débit $": rng.normal(size=60),
+        "count": rng.integers(3, size=60) + rng.random(60),
+        "站": rng.choice(["北", "south"], 60),
+        "grade": pd.Categorical(rng.choice(["b", "a"], 60), ["unused", "b", "a"]),
+    }
+    return pd.DataFrame(columns, index=[f"row {i}" for i in range(60)])
+
+
+def of_sample(X):
+    return X["débit $"] + X["count"] * (X["站"] == "北") + (X["grade"] == "a")
+
+
+def two_outputs(X):
+    return pd.DataFrame({"sum": total(X), "product": X[:, 0] * X[:, 1]})
+
+
+COPULA = ps.GaussianCopula({"a": stats.beta(2, 5), "b": stats.norm(scale=2)}, [[1, 0.5], [0.5, 1]])
+SAMPLERS = (GAUSSIAN.Xall, GAUSSIAN.Xset, 3)
+
+# Each design comes with the model whose outputs it is told.
+DESIGNS = {
+    "perm_rand": (lambda: ps.shapleyPermRand(None, *SAMPLERS, Nv=20, m=20), total),
+    "perm_ex": (lambda: ps.shapleyPermEx(None, *SAMPLERS, Nv=20, No=2), total),
+    "knn": (lambda: ps.shapleysobol_knn(None, sample(), rescale=True, nboot=40), of_sample),
+    "knn_closed": (lambda: ps.shapleysobol_knn(None, sample(), U=[[0], [1, 2]]), of_sample),
+    "coupled": (lambda: ps.shapley_design(GAUSSIAN, budget=160, rng=0), two_outputs),
+    "subset": (lambda: ps.shapley_design(GAUSSIAN, budget=150, aggregation="subset", rng=0), total),
+    "surrogate": (lambda: ps.shapley_design(COPULA, budget=72, surrogate=True, rng=0), total),
+}
+
+
+def told(design, name):
+    with ps.r.with_seed(2):
+        return design.tell(DESIGNS[name][1](design.X))
+
+
+def make(name):
+    """`name` is a key of DESIGNS, that key with "_told" after it, or one of two results."""
+    with ps.r.with_seed(1):
+        if name == "subset_mc":
+            return ps.shapleySubsetMc(sample(), of_sample(sample()), cat="grade")
+        if name == "from_data":
+            return ps.shapley_effects_from_data(sample(), of_sample(sample()), noise=True, rng=0)
+        design = DESIGNS[name.removesuffix("_told")][0]()
+    return design if name in DESIGNS else told(design, name.removesuffix("_told"))
+
+
+NAMES = [*DESIGNS, *(f"{name}_told" for name in DESIGNS), "subset_mc", "from_data"]
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    folder.mkdir()
+    for name in NAMES:
+        make(name).save(folder / f"{name}.npz")
+    tables = {name: make(name).to_frame() for name in NAMES if name not in DESIGNS}
+    firsts = {name: table.iloc[:, 0].tolist() for name, table in tables.items()}
+    pd.Series(firsts).to_json(folder / "estimates.json", double_precision=15, indent=1)

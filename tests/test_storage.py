@@ -1,0 +1,142 @@
+import dataclasses
+import json
+import pickle
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pysensitivity as ps
+from pysensitivity.storage import NOT_STORED
+from tests import saved
+
+FORMAT_1 = Path(__file__).with_name("format1")
+ESTIMATES = json.loads((FORMAT_1 / "estimates.json").read_text())
+
+
+def assert_same(found, expected):
+    if dataclasses.is_dataclass(expected):
+        assert type(found) is type(expected)
+        for field in dataclasses.fields(expected):
+            kept = None if field.metadata == NOT_STORED else getattr(expected, field.name)
+            assert_same(getattr(found, field.name), kept)
+    elif isinstance(expected, pd.DataFrame):
+        pd.testing.assert_frame_equal(found, expected, check_exact=True)
+    elif isinstance(expected, list | dict):
+        assert len(found) == len(expected)
+        for key in expected if isinstance(expected, dict) else range(len(expected)):
+            assert_same(found[key], expected[key])
+    else:
+        np.testing.assert_array_equal(found, expected, strict=True)
+
+
+@pytest.fixture
+def path(tmp_path):
+    saved.make("perm_rand").save(tmp_path / "design")
+    return tmp_path / "design"
+
+
+def rewrite(path, **members):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()} | members
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+
+
+@pytest.mark.parametrize("name", saved.NAMES)
+def test_every_field_survives(name, tmp_path):
+    original = saved.make(name)
+    original.save(tmp_path / "x")
+    loaded = ps.load(tmp_path / "x")
+    assert_same(loaded, original)
+    assert repr(loaded) == repr(original)
+
+
+@pytest.mark.parametrize("name", ESTIMATES)
+def test_results_of_format_1_open(name):
+    table = ps.load(FORMAT_1 / f"{name}.npz").to_frame()
+    np.testing.assert_allclose(table.iloc[:, 0], ESTIMATES[name], rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("name", saved.DESIGNS)
+def test_designs_of_format_1_can_be_told(name):
+    found = saved.told(ps.load(FORMAT_1 / f"{name}.npz"), name).to_frame()
+    expected = ps.load(FORMAT_1 / f"{name}_told.npz").to_frame()
+    if name == "surrogate":  # its free design and its trees come from other libraries
+        assert (np.abs(found.effect - expected.effect) < expected.high - expected.low).all()
+    else:
+        pd.testing.assert_frame_equal(found, expected, rtol=0, atol=1e-10)
+
+
+def test_another_process_finishes_a_design(path):
+    code = "import sys, pysensitivity as ps; x = ps.load(sys.argv[1]); "
+    code += "ps.tell(x, x.X.sum(axis=1)).save(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", code, path], check=True)
+    assert_same(ps.load(path), saved.make("perm_rand_told"))
+
+
+def test_an_interrupted_save_leaves_the_old_file(path, monkeypatch):
+    def interrupt(*args, **options):
+        raise KeyboardInterrupt
+
+    before = path.read_bytes()
+    monkeypatch.setattr(np.lib.format, "write_array", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        saved.make("coupled").save(path)
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_missing_folder_is_named(tmp_path):
+    with pytest.raises(FileNotFoundError, match="create its folder"):
+        saved.make("coupled").save(tmp_path / "new" / "x")
+
+
+def test_every_truncation_is_refused(path):
+    whole = path.read_bytes()
+    for size in [*range(0, len(whole), 97), len(whole) - 1]:
+        path.write_bytes(whole[:size])
+        with pytest.raises(ValueError, match="truncated or damaged"):
+            ps.load(path)
+
+
+def test_a_changed_number_is_noticed(path):
+    whole = bytearray(path.read_bytes())
+    whole[whole.index(ps.load(path).X[5].tobytes())] ^= 1
+    path.write_bytes(whole)
+    with pytest.raises(ValueError, match="truncated or damaged"):
+        ps.load(path)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda file: file.write(b"a,b\n1,2\n"),
+        lambda file: pickle.dump([1], file),
+        lambda file: np.savez(file, X=np.eye(2)),
+        lambda file: file.write((FORMAT_1.parent / "compat/rds/perm_ex.rds").read_bytes()),
+    ],
+)
+def test_foreign_files(write, path):
+    with path.open("wb") as file:
+        write(file)
+    with pytest.raises(ValueError, match=r"not saved by pysensitivity.*read_rds"):
+        ps.load(path)
+
+
+def test_a_newer_version(path):
+    rewrite(path, **{"contents.json": '{"format": "pysensitivity", "version": 2}'})
+    with pytest.raises(ValueError, match=r"format version 2.*Upgrade"):
+        ps.load(path)
+
+
+def test_a_pickled_array_is_not_opened(path):
+    np.save(path.with_name("objects.npy"), np.array([{}]), allow_pickle=True)
+    rewrite(path, **{"0.npy": path.with_name("objects.npy").read_bytes()})
+    with pytest.raises(ValueError, match="allow_pickle"):
+        ps.load(path)

@@ -1,0 +1,104 @@
+"""The same numbers from any number of workers, on any back end."""
+
+import os
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import pysensitivity as ps
+from tests.cases import GAUSSIAN
+
+X = np.random.default_rng(0).normal(size=(3000, 4)).round(1)
+Y = ps.ishigami_fun(X)
+FEW_BATCHES = {"budget": 4000, "batch_size": 250, "rng": 1}
+CALLS = [
+    lambda n: ps.shapley_effects(ps.ishigami_fun, GAUSSIAN, n_jobs=n, **FEW_BATCHES),
+    lambda n: ps.shapley_effects_from_data(X, Y, n_jobs=n, rng=1),
+    lambda n: ps.shapley_effects_from_data(
+        X, Y, ps.ishigami_fun, variant="mix", n_jobs=n, **FEW_BATCHES
+    ),
+    lambda n: ps.shapleysobol_knn(ps.ishigami_fun, X, parl=n),
+]
+
+
+def tables(n_jobs):
+    return pd.concat([call(n_jobs).to_frame() for call in CALLS])
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as c,
+    ):
+        yield c
+
+
+@pytest.mark.parametrize(("backend", "n_jobs"), [("threading", 3), ("loky", 2)])
+def test_local_back_ends(backend, n_jobs):
+    with joblib.parallel_config(backend=backend):
+        found = tables(n_jobs)
+    assert found.equals(tables(1))
+
+
+def test_a_failure_in_another_process_keeps_the_outputs_before_it():
+    X = ps.shapley_design(GAUSSIAN, budget=4000, rng=1).X
+
+    def model(points):
+        if (points == X[3000]).all(axis=1).any():
+            raise ZeroDivisionError("no licence")
+        return points.sum(axis=1)
+
+    with pytest.raises(ps.ModelError, match="ZeroDivisionError: no licence") as caught:
+        ps.shapley_effects(model, GAUSSIAN, n_jobs=2, **FEW_BATCHES)
+    first = caught.value.rows[0]
+    assert 3000 in caught.value.rows
+    np.testing.assert_array_equal(caught.value.y[:first], X[:first].sum(axis=1))
+
+
+def test_a_dead_process_keeps_the_outputs_that_had_arrived():
+    X = ps.shapley_design(GAUSSIAN, budget=4000, rng=1).X
+    parent = os.getpid()
+
+    def model(points):
+        if (points == X[-1]).all(axis=1).any() and os.getpid() != parent:
+            os._exit(1)
+        return points.sum(axis=1)
+
+    with pytest.raises(ps.ModelError, match="A worker process died") as caught:
+        ps.shapley_effects(model, GAUSSIAN, n_jobs=2, **FEW_BATCHES)
+    error = caught.value
+    error.y[error.rows] = model(error.design.X[error.rows])
+    np.testing.assert_array_equal(error.y, X.sum(axis=1))
+
+
+def test_dask(client):
+    def tasks_done():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    serial = [call(1).to_frame() for call in CALLS]
+    for call, expected in zip(CALLS, serial, strict=True):
+        before = tasks_done()
+        with joblib.parallel_config(backend="dask"):
+            assert call(None).to_frame().equals(expected)
+        assert tasks_done() > before
+
+
+def test_dask_with_a_worker_killed(client, tmp_path):
+    fatal = ps.shapley_design(GAUSSIAN, budget=4000, rng=1).X[2000]
+    mark, parent = tmp_path / "killed", os.getpid()
+
+    def model(X):
+        if (fatal == X).all(axis=1).any() and os.getpid() != parent and not mark.exists():
+            mark.touch()
+            os._exit(1)
+        return ps.ishigami_fun(X)
+
+    with joblib.parallel_config(backend="dask"):
+        found = ps.shapley_effects(model, GAUSSIAN, n_jobs=-1, **FEW_BATCHES)
+    assert mark.exists()
+    assert found.to_frame().equals(CALLS[0](1).to_frame())
