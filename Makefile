@@ -24,6 +24,15 @@ record: .venv/.installed-test
 	$(BIN)/python -m r_parity_tests.environment
 	$(BIN)/python -m r_parity_tests.recording
 
+# Redraws the figures of the vignettes.
+figures: .venv/.installed-test
+	$(BIN)/python -m vignettes
+
+# For the other tables: make benchmark TABLES="paper surrogate coverage bias"
+TABLES ?= speed
+benchmark: .venv/.installed
+	$(BIN)/python -m benchmarks $(TABLES)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 

@@ -4,8 +4,9 @@ import argparse
 from importlib import import_module
 
 BENCHMARKS = {
-    "speed": ["versus_r.main", "search.main", "scaling.main"],
+    "speed": ["versus_r.main", "latency.main", "search.main", "scaling.main"],
     "r": ["versus_r.main"],
+    "latency": ["latency.main"],
     "search": ["search.main"],
     "scaling": ["scaling.main"],
     "paper": ["accuracy.paper"],

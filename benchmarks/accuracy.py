@@ -10,7 +10,7 @@ import numpy as np
 import pysensitivity as ps
 
 from . import problems
-from .report import risk_figure, short, table
+from .report import risk_figure, short, table, times
 
 BUDGET = 54_000
 NAMES = {"double_mc": "double MC", "pick_freeze": "Pick-and-Freeze"}
@@ -80,7 +80,7 @@ def surrogate() -> None:
             mean = means[problem.name] = {name: errors.mean() for name, errors in risks.items()}
             gain = mean["Subset, double MC"] / mean["Coupled + surrogate"]
             added = seconds["Coupled + surrogate"] - seconds["Coupled"]
-            yield [problem.name, *map(with_error, risks.values()), f"{gain:.0f}×", f"{added:.1f} s"]
+            yield [problem.name, *map(with_error, risks.values()), times(gain), f"{added:.1f} s"]
 
     header = ["Model", *methods, "Gain on subset", "Added CPU time"]
     table("Error at 54,000 runs (200 repeats; 20 with the surrogate)", header, rows())

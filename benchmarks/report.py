@@ -20,6 +20,16 @@ def short(value: float) -> str:
     return f"{mantissa}e{int(power)}"
 
 
+def duration(seconds: float) -> str:
+    """To three digits, in a unit that suits it."""
+    unit, size = ("s", 1) if seconds >= 1 else ("ms", 1e-3) if seconds >= 1e-3 else ("µs", 1e-6)
+    return f"{float(f'{seconds / size:.3g}'):g} {unit}"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.1f}×"
+
+
 def risk_figure(name: str, title: str, risks: dict[str, dict[str, float]]) -> None:
     """A row for each key of `risks`, with a marker for each of its methods, on a log scale."""
     import matplotlib.pyplot as plt

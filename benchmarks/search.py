@@ -1,0 +1,75 @@
+"""Every row's three nearest rows in every subspace, beside a SciPy k-d tree for each subset."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import pysensitivity as ps
+from pysensitivity.core.search import Rounding, Search, Space
+from pysensitivity.core.subsets import members
+
+from . import timing
+from .report import duration, table, times
+
+K = 3
+
+
+def subspaces(p: int) -> list[np.ndarray]:
+    return [np.flatnonzero(members(mask, p)) for mask in range(1, 2**p - 1)]
+
+
+def baseline(X: np.ndarray, threads: int) -> list[int]:
+    """A checksum of the neighbours in each subspace. Each thread builds and queries whole trees."""
+
+    def search(columns: np.ndarray) -> int:
+        points = X[:, columns]
+        return int(KDTree(points).query(points, K)[1].sum())
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(search, subspaces(X.shape[1])))
+
+
+def ours(X: np.ndarray, threads: int) -> list[int]:
+    p, rows = X.shape[1], np.arange(len(X))
+    space = Space(X, np.zeros(p, bool), np.ones(p), Rounding.EXTENDED)
+    searches = (Search(columns, rows) for columns in subspaces(p))
+    return [int(found.sum()) for _, found in space.nearest_each(searches, K, threads)]
+
+
+def row(n: int, p: int) -> list[str]:
+    X, cells, own = np.random.default_rng(0).normal(size=(n, p)), [f"{n:,}, {p}"], []
+    for threads in (1, 2):
+        seconds, found = timing.median(lambda t=threads: ours(X, t), 3)
+        slow, expected = timing.once(lambda t=threads: baseline(X, t))
+        if found != expected:
+            raise RuntimeError("The two searches found different neighbours.")
+        cells += [duration(slow), f"{duration(seconds)} ({times(slow / seconds)})"]
+        own.append(seconds)
+    return [*cells, times(own[0] / own[1])]
+
+
+def tied_rows() -> Iterator[list[str]]:
+    for n in (10_000, 100_000, 1_000_000):
+        rng = np.random.default_rng(0)
+        X = np.column_stack([rng.integers(2, size=(n, 2)), rng.random(n)])
+        y = X.sum(axis=1)
+        calls = (
+            lambda X=X, y=y: ps.shapleysobol_knn(None, X).tell(y),
+            lambda X=X, y=y: ps.shapley_effects_from_data(X, y, rng=0),
+        )
+        yield [f"{n:,}", *(duration(timing.median(call, 1)[0]) for call in calls)]
+
+
+def main() -> None:
+    table(
+        "The search, beside a k-d tree for each subset",
+        ["N, p", "k-d tree, 1 thread", "Ours, 1", "k-d tree, 2", "Ours, 2", "Second core"],
+        (row(n, p) for n, p in ((1024, 9), (10_240, 10), (2048, 13))),
+    )
+    table(
+        "Massive ties: two binary columns and a real one",
+        ["N", "`shapleysobol_knn`", "`shapley_effects_from_data`"],
+        tied_rows(),
+    )
