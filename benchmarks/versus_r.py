@@ -74,7 +74,8 @@ def knn(n: int) -> Any:
 def ozone_row() -> list[str]:
     seconds, expected = in_r(
         "X <- read.csv(Sys.getenv('OZONE_DATA'), stringsAsFactors = TRUE); Y <- X$O3obs\n"
-        "X <- data.matrix(X[names(X) != 'O3obs']); kinds <- match(c('JOUR', 'STATION'), colnames(X))",
+        "X <- data.matrix(X[names(X) != 'O3obs'])\n"
+        "kinds <- match(c('JOUR', 'STATION'), colnames(X))",
         f"shapleySubsetMc(X, Y, Ntot = {OZONE_IN_R}, cat = kinds)$shapley",
     )
     small, (ours, full) = ozone.call(OZONE_IN_R), here(ozone.call)

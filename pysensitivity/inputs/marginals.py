@@ -53,11 +53,11 @@ class Marginal:
         """Its name in scipy.stats and its parameters, if that is all there is to it."""
         from scipy import stats
 
-        family: Any = getattr(self.law, "dist", None)
-        if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
+        name = getattr(getattr(self.law, "dist", None), "name", None)
+        if name is None or type(getattr(stats, name, None)) is not type(self.law.dist):
             return None
         keywords = {key: float(value) for key, value in self.law.kwds.items()}
-        return {"name": family.name, "args": list(map(float, self.law.args)), "kwds": keywords}
+        return {"name": name, "args": list(map(float, self.law.args)), "kwds": keywords}
 
 
 def rebuild_law(description: dict[str, Any]) -> Any:
