@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -23,7 +25,7 @@ class InputWarning(UserWarning):
 
 
 class ModelError(ValueError):
-    """The model raised an exception, or its outputs are unusable. Nothing is lost.
+    """The model raised an exception, or its outputs are unusable. The work so far is kept.
 
     Attributes
     ----------
@@ -33,6 +35,8 @@ class ModelError(ValueError):
         The outputs so far, with NaN in the rows that failed or were not reached.
     rows : ndarray
         The rows that failed, counted from 0.
+    missing : ndarray
+        The rows that still need an output: those, and the ones that were not reached.
     returned
         What the model returned, if that had the wrong shape or type.
 
@@ -45,7 +49,7 @@ class ModelError(ValueError):
     >>> try:
     ...     ps.shapley_effects(flaky, ps.Gaussian([0, 0], np.eye(2)), budget=3000, rng=1)
     ... except ps.ModelError as error:
-    ...     error.y[error.rows] = error.design.X[error.rows].sum(axis=1)
+    ...     error.y[error.missing] = error.design.X[error.missing].sum(axis=1)
     ...     result = error.design.tell(error.y)
     >>> result.effects.round(1).tolist()
     [0.5, 0.5]
@@ -61,6 +65,7 @@ class ModelError(ValueError):
     ) -> None:
         super().__init__(message)
         self.design, self.y, self.rows, self.returned = design, y, rows, returned
+        self.missing = None if y is None else np.unique(np.nonzero(~np.isfinite(y))[0])
 
 
 def warn(message: str) -> None:

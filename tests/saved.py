@@ -5,6 +5,7 @@ a new format version gets a folder of its own, from `python -m tests.saved FOLDE
 """
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +61,10 @@ def make(name):
         if name == "subset_mc":
             return ps.shapleySubsetMc(sample(), of_sample(sample()), cat="grade")
         if name == "from_data":
-            return ps.shapley_effects_from_data(sample(), of_sample(sample()), noise=True, rng=0)
+            with warnings.catch_warnings(action="ignore", category=ps.InputWarning):  # few rows
+                return ps.shapley_effects_from_data(
+                    sample(), of_sample(sample()), noise=True, rng=0
+                )
         design = DESIGNS[name.removesuffix("_told")][0]()
     return design if name in DESIGNS else told(design, name.removesuffix("_told"))
 

@@ -88,9 +88,7 @@ class KnnResult(RResult, tag="shapleysobol_knn"):
         sample = self.X if self.unscaled is None else self.unscaled
         table = read_table(sample)
         outputs = sample_outputs(self.y if y is None else y, "y", table)
-        diagnostics.warn_of_useless_columns(
-            table, diagnostics.distinct_counts(table), outputs.values
-        )
+        diagnostics.warn_of_sample(table, diagnostics.distinct_counts(table), outputs.values)
         real, values = ~table.of_kind("text", "factor"), table.values.copy()
         if not self.rescale:
             remedy = "Pass rescale=True, or divide each numeric column by its standard deviation."

@@ -1,5 +1,7 @@
 """`shapleyLinearGaussian`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
@@ -39,6 +41,7 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
     """
     beta = arguments.vector(Beta, "Beta")
     cov = arguments.covariance(Sigma, "Sigma", len(beta), "Beta")
+    _warn_if_labels_disagree(Beta, Sigma)
     tol = arguments.number(tol, "tol", 0, 1, ends="[)")
     if beta @ cov @ beta <= NEGLIGIBLE * (beta**2 @ cov.diagonal()):
         raise ValueError(
@@ -59,6 +62,15 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
         _warn_if_units_matter(own, tol)
         parts[inputs] = subset_aggregation(-linear_residuals(beta[inputs], own, tol))
     return parts / (beta @ cov @ beta) + 0.0
+
+
+def _warn_if_labels_disagree(Beta: Any, Sigma: Any) -> None:
+    ours, theirs = (list(x.keys()) if hasattr(x, "keys") else [] for x in (Beta, Sigma))
+    if ours != theirs and set(ours) == set(theirs):
+        warn(
+            "Beta and Sigma have the same labels in different orders, and are matched by position, "
+            "as in R. To match them by label, pass Beta[Sigma.columns]."
+        )
 
 
 def _warn_if_units_matter(cov: Floats, tol: float) -> None:

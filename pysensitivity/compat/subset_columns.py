@@ -29,9 +29,9 @@ def read_roles(table: Table, y: Floats, cat: Any, weight: Any, discrete: Any) ->
         weights[listed] = _weights(weight, listed)
 
     distinct = diagnostics.distinct_counts(table)
-    diagnostics.warn_of_useless_columns(table, distinct, y)
-    diagnostics.warn_of_counting_from_one(table, distinct, cat, "cat")
-    diagnostics.warn_of_counting_from_one(table, distinct, discrete, "discrete")
+    diagnostics.warn_of_sample(table, distinct, y)
+    diagnostics.warn_of_listed_columns(table, distinct, cat, "cat")
+    diagnostics.warn_of_listed_columns(table, distinct, discrete, "discrete", labels=False)
     factors = table.of_kind("factor") & ~categorical
     if factors.any():
         warn(

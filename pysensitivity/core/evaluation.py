@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from copy import deepcopy
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ class Outcome(NamedTuple):
 
     size: int
     returned: Any
-    error: Exception | None
+    error: BaseException | None
 
 
 def evaluate(
@@ -39,10 +40,11 @@ def _attempt(model: Callable[[Any], Any], by_row: bool, points: Any) -> Outcome:
         if by_row:
             rows = getattr(points, "iloc", points)
             for i in range(len(points)):
-                returned.append(model(rows[i]))
+                value = model(rows[i])  # it may be a buffer that the next call overwrites
+                returned.append(value if isinstance(value, float) else deepcopy(value))
         else:
             returned = model(points)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         # A note, unlike a traceback, survives the journey from another process.
         place = traceback.extract_tb(error.__traceback__)[-1]
         error.add_note(f"Raised in {place.name} ({place.filename}, line {place.lineno}).")

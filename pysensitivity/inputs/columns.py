@@ -94,6 +94,8 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
             f"{where} holds dates or durations. Turn them into numbers (days since a start, or the "
             "month), or drop the column."
         )
+    if labels and series.dtype.kind in "iu" and (series.abs() > 2**53).any():
+        return encode(series.astype("category"), where, labels=True)  # floats would merge some
     if series.dtype.kind in "biuf" or content in _NUMERIC or content == "boolean":
         values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
         return Column(

@@ -1,9 +1,11 @@
 """Warnings about samples that are valid, but probably not what the user meant."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import arguments
 from ..core.types import Bools, Floats, Ints
@@ -14,6 +16,8 @@ from .text import FEW_VALUES
 _SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|index|level_0|id|row\.?names|", re.IGNORECASE)
 _ENOUGH_ROWS = 20  # fewer rows are distinct or consecutive by chance
 _SPREAD_RATIO = 100
+_COPIED_SHARE = 0.1  # of the rows
+_BEYOND_CHANCE = 10
 
 
 def distinct_counts(table: Table) -> Ints:
@@ -25,7 +29,14 @@ def few_valued(table: Table, distinct: Ints) -> Bools:
     return (distinct > 1) & (distinct <= FEW_VALUES) & (4 * distinct <= len(table.values))
 
 
-def warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
+def warn_of_sample(table: Table, distinct: Ints, y: Floats) -> None:
+    """What disturbs every estimator that looks for neighbours."""
+    _warn_of_useless_columns(table, distinct, y)
+    _warn_of_copied_rows(table, distinct)
+    _warn_of_similar_labels(table)
+
+
+def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
     """Identifiers, constants and the output itself."""
     n = len(table.values)
     for name, kind, count, column in zip(
@@ -55,17 +66,63 @@ def _numbers_rows(name: str, column: Floats) -> bool:
     return whole and (bool(_SAVED_INDEX.fullmatch(name)) or np.ptp(column) == len(column) - 1)
 
 
-def warn_of_counting_from_one(table: Table, distinct: Ints, columns: Any, name: str) -> None:
-    """A position that points one past a column with few values, at a column with many."""
+def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
+    """Equal rows, far more of them than the repeats within each column would give by chance."""
     n = len(table.values)
-    for j in (int(item) for item in arguments.as_list(columns) if not isinstance(item, str)):
-        few = max(FEW_VALUES, distinct[j] // 20)
-        if j > 0 and distinct[j] > min(n / 2, 50) and distinct[j - 1] <= min(few, distinct[j] / 3):
+    if not FEW_VALUES < distinct.max() <= (1 - _COPIED_SHARE) * n:
+        return
+    chance = np.prod([_share_of_equal_pairs(column) for column in table.values.T])
+    rows = pd.util.hash_pandas_object(pd.DataFrame(table.values), index=False).to_numpy()
+    copies = n - len(np.unique(rows))
+    if copies >= _COPIED_SHARE * n and _share_of_equal_pairs(rows) > _BEYOND_CHANCE * chance:
+        warn(
+            f"{copies:,} of the {n:,} rows of X repeat another row, as replicates or a resample "
+            "do. A row's neighbours are then its own copies, which makes the effects look equal. "
+            "Keep one row of each, with the mean of its outputs."
+        )
+
+
+def _share_of_equal_pairs(values: Floats | Ints) -> float:
+    counts = np.unique(values, return_counts=True)[1]
+    return float(counts @ (counts - 1)) / (len(values) * (len(values) - 1))
+
+
+def _warn_of_similar_labels(table: Table) -> None:
+    """Labels that were probably typed or encoded in two ways."""
+    for j in np.flatnonzero(table.of_kind("text", "factor")):
+        seen: dict[str, str] = {}
+        for label in map(str, table.frame.iloc[:, j].unique()):
+            plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+            if (first := seen.setdefault(plain, label)) != label:
+                warn(
+                    f"Column {table.names[j]!r} of X has the labels {first!a} and {label!a}, which "
+                    "differ only in case, spaces, a final dot or encoding, and count as two "
+                    "categories. If they mean the same, spell them the same."
+                )
+                break
+
+
+def warn_of_listed_columns(
+    table: Table, distinct: Ints, columns: Any, name: str, labels: bool = True
+) -> None:
+    """A listed column with many values: its position is counted from 1, or it holds no `labels`."""
+    n = len(table.values)
+    positions = arguments.positions(columns, name, table.names)
+    by_position = {int(item) for item in arguments.as_list(columns) if not isinstance(item, str)}
+    for j in positions.tolist():
+        few = min(max(FEW_VALUES, distinct[j] // 20), distinct[j] / 3)
+        if j in by_position and j > 0 and distinct[j] > min(n / 2, 50) and distinct[j - 1] <= few:
             warn(
                 f"{name} has the position {j}, which is {table.names[j]!r}, with {distinct[j]} "
                 f"distinct values in {n} rows, while {table.names[j - 1]!r} before it has only "
                 f"{distinct[j - 1]}. Positions count from 0 here, and from 1 in R: subtract 1, or "
                 "use column names."
+            )
+        elif labels and table.kinds[j] == "real" and distinct[j] > max(n / 2, 50):
+            warn(
+                f"{name} lists {table.names[j]!r}, which has {distinct[j]} distinct numbers in {n} "
+                "rows. As labels they have no order, so most rows have no neighbour in it. Take it "
+                f"out of {name}, or group its values."
             )
 
 

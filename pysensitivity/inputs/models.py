@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_scalar
 
 from .. import arguments
 from ..core.evaluation import Outcome, evaluate
@@ -111,7 +112,7 @@ def run_model(
 
     `batches` has the points that follow those whose outputs are already `known`.
     """
-    outputs, done = Outputs(np.full((n, 1), np.nan), None), 0
+    outputs, done, shaped = Outputs(np.full((n, 1), np.nan), None), 0, known is not None
     if known is not None:
         done = len(known.values)
         padded = np.pad(known.values, [(0, n - done), (0, 0)], constant_values=np.nan)
@@ -121,13 +122,12 @@ def run_model(
         for outcome in outcomes:
             size = outcome.size if outcome.error is None else len(outcome.returned)
             try:
-                if size:
-                    part = _read(outcome.returned, size, model.by_row, several)
-                    if done == 0 and part.names is not None:
+                if size and (part := _read(outcome.returned, size, model.by_row, several)):
+                    if not shaped and part.names is not None:
                         outputs = Outputs(np.full((n, part.values.shape[1]), np.nan), part.names)
                     if part.names != outputs.names:
                         raise ValueError("The model's outputs changed in number or name.")
-                    outputs.values[done : done + size] = part.values
+                    outputs.values[done : done + size], shaped = part.values, True
             except (TypeError, ValueError) as error:
                 hint = "" if model.by_row else " For a model of one point, pass loop=True."
                 _fail(f"{error}{hint}", outcome, range(done, done + size), outputs, design)
@@ -144,18 +144,25 @@ def run_model(
     return outputs
 
 
-def _read(returned: Any, size: int, by_row: bool, several: bool) -> Outputs:
+def _read(returned: Any, size: int, by_row: bool, several: bool) -> Outputs | None:
+    """A batch's outputs, or None if every run gave None or NaN, which tell nothing of the shape."""
     if not by_row:
         return read_outputs(returned, "The output of model(X)", size, several)
-    rows = [np.nan if value is None else value for value in returned]
-    return read_outputs(rows, "The output of model(row), over all rows,", size, several)
+    good = [i for i, x in enumerate(returned) if not (is_scalar(x) and pd.isna(x))]
+    if not good:
+        return None
+    name = "The output of model(row), over all rows,"
+    found = read_outputs([returned[i] for i in good], name, len(good), several)
+    values = np.full((size, found.values.shape[1]), np.nan)
+    values[good] = found.values
+    return Outputs(values, found.names)
 
 
 def _fail(cause: str, outcome: Outcome, rows: range, outputs: Outputs, design: Any) -> NoReturn:
     where = f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]} to {rows[-1]}"
     raise ModelError(
         f"{cause} This was at {where} of the design (counted from 0). This error keeps the design "
-        "as .design and the outputs so far as .y, with NaN for the others: compute those from "
+        "as .design and the outputs so far as .y. Fill in the rows error.missing, from "
         "error.design.X, then call error.design.tell(error.y).",
         design,
         outputs.plain(),

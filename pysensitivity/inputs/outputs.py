@@ -79,15 +79,25 @@ def sample_outputs(y: Any, name: str, table: Table, several: bool = False) -> Ou
 def design_outputs(y: Any, n: int, design: Any, several: bool = False) -> Outputs:
     """The outputs of the `n` points of a design, which stays as it is if they are unusable."""
     outputs = read_outputs(y, "y", n, several)
-    if isinstance(y, pd.Series | pd.DataFrame) and y.index.dtype.kind in "iu":
-        labels = y.index.to_numpy()
-        if not y.index.is_monotonic_increasing and (np.diff(np.sort(labels)) == 1).all():
-            raise ValueError(
-                "The pandas index of y is shuffled, so y may not be in the order of the design's "
-                "rows. Pass y.sort_index() if the index numbers them, or y.to_numpy() if not."
-            )
+    if isinstance(y, pd.Series | pd.DataFrame) and _out_of_order(y.index):
+        raise ValueError(
+            "The pandas index of y is shuffled, so y may not be in the order of the design's rows. "
+            "If the index numbers them, sort y by that number, as y.sort_index() does for whole "
+            "numbers. If y is in order already, pass y.to_numpy()."
+        )
     refuse_failed_runs(outputs, "y", design)
     return outputs
+
+
+def _out_of_order(index: pd.Index) -> bool:
+    """Whether labels such as 7 or "run7" neither ascend, nor count up afresh in each batch."""
+    if index.inferred_type == "string":
+        digits = index.str.extract(r"(\d{1,18})\D*$", expand=False)
+        index = index if digits.hasnans else digits.astype(np.int64)
+    if index.dtype.kind not in "iu" or index.hasnans or index.is_monotonic_increasing:
+        return False
+    labels = index.to_numpy(np.int64)
+    return not ((np.diff(labels) == 1) | (labels[1:] == labels[0])).all()
 
 
 def refuse_failed_runs(outputs: Outputs, name: str, design: Any) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..core.elements import standardise
 from ..core.types import Bools, Floats, Ints
+from ..core.uncertainty import interval
 from ..errors import warn
 from ..inputs import diagnostics
 from ..inputs.models import Model, in_batches, run_model
@@ -71,7 +72,7 @@ class SampleAnalysis:
     def tell(self, y: Any) -> ShapleyResult:
         """Go on from the outputs of the sample."""
         outputs = sample_outputs(y, "y", self.table, several=True)
-        diagnostics.warn_of_useless_columns(self.table, self.distinct, outputs.values)
+        diagnostics.warn_of_sample(self.table, self.distinct, outputs.values)
         centred, units = standardise(outputs.values)
         result = partial(
             ShapleyResult,
@@ -88,10 +89,14 @@ class SampleAnalysis:
 
         def finish(mixed: Floats | None) -> ShapleyResult:
             estimates = study.estimates(centred, mixed)
-            if (estimates.shared[0] <= 0).any():
+            if (
+                self.noise
+                and (interval(estimates.shared, estimates.replicates, 0.95).low <= 0).any()
+            ):
                 warn(
-                    "With noise=True, X seems to explain none of the variance of y, so the effects "
-                    "mean nothing. Check that the rows of X and y match."
+                    "With noise=True, X may explain none of the variance of y: that share cannot "
+                    "be told from 0, so the effects mean little. Check that the rows of X and y "
+                    "match, or add rows."
                 )
             cost = self.spent + study.cost
             return result(self.method, estimates, cost=cost, variant=self.variant, noise=self.noise)

@@ -45,7 +45,7 @@ class ShapleyDesign(Saveable, tag="design"):
 
     @property
     def X(self) -> Floats:
-        """The points, shape (cost, d)."""
+        """The points, shape (cost, d). They are read-only, since `tell` and `save` rely on them."""
         if self.points is None:
             check_points(self.cost, len(self.names))
             points, done = np.empty((self.cost, len(self.names))), 0
@@ -53,6 +53,7 @@ class ShapleyDesign(Saveable, tag="design"):
                 points[done : done + len(block)] = block
                 done += len(block)
             self.points = points
+        self.points.flags.writeable = False
         return self.points
 
     def _blocks(self, plans: Sequence[Plan]) -> Iterator[Floats]:
@@ -87,8 +88,21 @@ class ShapleyDesign(Saveable, tag="design"):
         if surrogate is not None:
             self.regressor = read_surrogate(surrogate)
         if inputs is not None:
-            self.sampler = Sampler(inputs)
+            self._adopt(Sampler(inputs))
         return self._finish(design_outputs(y, self.cost, self, several=True), None)
+
+    def _adopt(self, sampler: Sampler) -> None:
+        """Take a distribution that should be the one from which the points were drawn."""
+        if sampler.d != len(self.names):
+            raise ValueError(f"inputs has d={sampler.d}, but the design has {len(self.names)}.")
+        again = next(self.plans[0].points(sampler))
+        if (np.abs(again - self.X[: len(again)]) > 1e-6 * self.X.std(axis=0)).any():
+            warn(
+                "inputs does not draw the points of this design again, and the effects are wrong "
+                "unless it is the same distribution. Pass the one that made the design. If you "
+                "did, another version of NumPy or SciPy draws other points, which does no harm."
+            )
+        self.sampler = sampler
 
     def _finish(self, outputs: Outputs, progress: bool | None) -> ShapleyResult:
         """The result for checked outputs, which may be overwritten."""
@@ -143,8 +157,6 @@ class ShapleyDesign(Saveable, tag="design"):
                 f"This design was saved without its {needed}, because a file holds no code. Pass "
                 f"the same again: design.tell(y, {needed}=...)."
             )
-        if sampler.d != len(self.names):
-            raise ValueError(f"inputs has d={sampler.d}, but the design has {len(self.names)}.")
         try:
             return cross_fitted(self.plans, X, y, regressor, sampler, progress)
         except Exception as error:

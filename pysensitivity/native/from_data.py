@@ -113,7 +113,8 @@ def shapley_effects_from_data(
     method = Method(estimator, aggregation, p, group)
     method.check_subsets()
     elements = (2**p - 2 if aggregation == "subset" else p - 1) + noise
-    method.check_budget(int(budget), spent + LEAST_TERMS * elements * group)
+    note = f" With y=None, the model first runs on all {n} rows of X." if spent else ""
+    method.check_budget(int(budget), spent + LEAST_TERMS * elements * group, note)
     if aggregation == "subset":
         terms = min(terms, n * elements)
     if mix or aggregation == "permutation":
@@ -121,7 +122,7 @@ def shapley_effects_from_data(
         check_memory(terms * each, f"The queries of budget={amount(int(budget))}", "Lower budget.")
 
     distinct = diagnostics.distinct_counts(table)
-    diagnostics.warn_of_counting_from_one(table, distinct, categorical, "categorical")
+    diagnostics.warn_of_listed_columns(table, distinct, categorical, "categorical")
     analysis = SampleAnalysis(
         table=table,
         distinct=distinct,

@@ -6,6 +6,7 @@ from .. import arguments
 from ..core.elements import standardise
 from ..core.subsets import optimal_accuracies
 from ..core.types import Floats
+from ..errors import ModelError, warn
 from ..inputs.distribution import Distribution
 from ..inputs.limits import amount, check_memory
 from ..inputs.models import batch_rows, fitted_names, in_batches, read_model, run_model
@@ -69,7 +70,7 @@ def shapley_effects(
     loop : bool
         Whether `model` takes one point, shape (d,), at a time.
     batch_size : int, optional
-        The most points in one call of the model. By default there are 128 batches or more.
+        The most points in one call of the model. By default budget / 128, and at least 16.
     n_jobs : int, optional
         joblib's workers, which share the batches. The result does not depend on them.
     progress : bool, optional
@@ -111,7 +112,14 @@ def shapley_effects(
 
     pilot, variances = None, study.variances
     if study.piloted:
-        pilot = run(max(study.least, int(_PILOT_SHARE * study.budget)), None, None)
+        try:
+            pilot = run(max(study.least, int(_PILOT_SHARE * study.budget)), None, None)
+        except ModelError as error:
+            error.args = (
+                f"{error} That design is only the pilot, of {design.cost:,} runs: pass its result "
+                "as allocation to a new call, with the rest of the budget.",
+            )
+            raise
         refuse_constant(pilot, "The model's output", design)
         variances = design._term_variances(standardise(pilot.values)[0])
     return design._finish(run(study.budget - design.cost, variances, pilot), progress)
@@ -232,6 +240,8 @@ def _choose_method(
         estimator = "coupled" if sampler.transforms and aggregation != "subset" else "double_mc"
     n_inner = arguments.count(n_inner, "n_inner", 2)
     group = n_inner if arguments.choice(estimator, "estimator", _ESTIMATORS) == "double_mc" else 2
+    if n_inner != 3 and estimator != "double_mc":
+        warn(f'n_inner has no effect on estimator="{estimator}". Add estimator="double_mc".')
     if aggregation is None:
         subsets = estimator != "coupled" and affords_subsets(sampler.d, runs // group)
         aggregation = "subset" if subsets else "permutation"

@@ -80,13 +80,13 @@ class Method(Stored, tag="method"):
         if self.aggregation == "subset":
             check_subsets(self.p, 48 * self.replicates * outputs, _PERMUTE)
 
-    def check_budget(self, budget: int, least: int) -> None:
+    def check_budget(self, budget: int, least: int, note: str = "") -> None:
         """Refuse a budget that would leave some element without an estimate and an error."""
         if budget < least:
             other = ' aggregation="permutation" needs less.' * (self.aggregation != "permutation")
             raise ValueError(
                 f"budget={budget} is too small for this {self.aggregation} design; the smallest "
-                f"that works is budget={least if least < 10**15 else amount(least)}.{other}"
+                f"that works is budget={least if least < 10**15 else amount(least)}.{note}{other}"
             )
 
 

@@ -162,6 +162,58 @@ def test_doubtful_columns(effects, X, y, case):
     assert "tests" in caught[0].filename
 
 
+@pytest.mark.parametrize("rows", [np.arange(80).repeat(2), np.arange(80) ** 2 % 79])
+def test_repeated_rows(effects, X, y, rows):
+    with pytest.warns(ps.InputWarning, match="rows of X repeat another row.*mean of its outputs"):
+        effects(X.iloc[rows], y.iloc[rows])
+
+
+def test_rows_that_repeat_by_chance_are_no_replicates():
+    X = np.random.default_rng(0).integers([20, 2, 2], size=(400, 3))
+    assert ps.shapley_effects_from_data(X, X @ [1, 9, 0], rng=1).effects.idxmax() == "X1"
+
+
+@pytest.mark.parametrize("other", ["ORLÉANS", " Orléans", "Orléans.", "Orle\u0301ans", "Ｏrléans"])
+def test_one_label_spelt_in_two_ways(effects, X, y, other):
+    with pytest.warns(ps.InputWarning, match="'site' of X has the labels.*spell them the same"):
+        effects(X.assign(site=["Aix", "Orléans"] * 39 + ["Aix", other]), y)
+
+
+def test_measurements_listed_as_labels(X, y):
+    with pytest.warns(ps.InputWarning, match="cat lists 'a'.*Take it out of cat"):
+        ps.shapleySubsetMc(X, y, cat="a")
+    with pytest.warns(ps.InputWarning, match="categorical lists 'a'"):
+        ps.shapley_effects_from_data(X, y, categorical="a")
+
+
+def test_labels_too_large_for_a_float_stay_apart(X, y):
+    small = X.b.astype(int) % 3
+    found, expected = (
+        ps.shapley_effects_from_data(X.assign(b=b), y, categorical="b", rng=1).effects
+        for b in (small + 2**60, small)
+    )
+    assert found.equals(expected)
+
+
+def test_an_output_of_pure_noise_nearly_always_gets_a_warning():
+    rng = np.random.default_rng(0)
+    with pytest.warns(ps.InputWarning, match="explain none") as caught:  # noqa: PT031
+        for _ in range(30):
+            ps.shapley_effects_from_data(rng.random((200, 2)), rng.random(200), noise=True, rng=rng)
+    assert len(caught) >= 26
+
+
+def test_a_budget_below_the_runs_on_the_sample(X):
+    with pytest.raises(ValueError, match="first runs on all 80 rows"):
+        ps.shapley_effects_from_data(X, model=ps.ishigami_fun, budget=50)
+
+
+def test_coefficients_and_covariance_labelled_in_different_orders():
+    Sigma = pd.DataFrame(np.diag([1, 4]), ["a", "b"], ["a", "b"])
+    with pytest.warns(ps.InputWarning, match=r"Beta\[Sigma.columns\]"):
+        assert ps.shapleyLinearGaussian(pd.Series({"b": 1, "a": 0}), Sigma).tolist() == [1, 0]
+
+
 def test_saved_index_of_filtered_rows(effects, X, y):
     frame = pd.read_csv(io.StringIO(X.set_axis(2 * X.index).to_csv()))
     with pytest.warns(ps.InputWarning, match="'Unnamed: 0'.*index_col=0"):

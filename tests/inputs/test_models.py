@@ -1,5 +1,7 @@
 """The forms that a model may take, and what is kept when it fails, in every function."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -109,8 +111,45 @@ def test_a_crash_keeps_the_outputs_before_it(run):
     error = caught.value
     assert isinstance(error.__cause__, ArithmeticError)
     np.testing.assert_array_equal(error.y[:37], calls)
-    assert np.isnan(error.y[37:]).all()
-    assert_as_linear(error.design.tell(linear(error.design.X)), run)
+    np.testing.assert_array_equal(error.missing, np.arange(37, len(error.y)))
+    error.y[error.missing] = linear(error.design.X)[error.missing]
+    assert_as_linear(error.design.tell(error.y), run)
+
+
+def test_a_model_that_exits_keeps_the_design(run):
+    with pytest.raises(ps.ModelError, match="SystemExit: 3") as caught:
+        run(lambda X: sys.exit(3))
+    assert_as_linear(caught.value.design.tell(linear(caught.value.design.X)), run)
+
+
+def test_a_model_may_reuse_its_output_buffer(run):
+    buffer = np.empty(1)
+
+    def reusing(x):
+        buffer[0] = linear(x)
+        return buffer
+
+    assert_as_linear(run(reusing, loop=True), run)
+
+
+@pytest.mark.parametrize("failure", [None, np.nan])
+@pytest.mark.parametrize("batch_size", [1, 16])
+def test_one_missing_value_stands_for_all_the_outputs_of_a_run(failure, batch_size):
+    X = ps.shapley_design(INPUTS, budget=200, rng=0).X
+    failed = X[:, 0] >= X[0, 0]
+
+    def model(x):
+        return failure if x[0] >= X[0, 0] else {"u": x[0], "v": x[1]}
+
+    with pytest.raises(ps.ModelError, match="missing or infinite") as caught:
+        ps.shapley_effects(model, INPUTS, budget=200, rng=0, loop=True, batch_size=batch_size)
+    np.testing.assert_array_equal(caught.value.missing, np.flatnonzero(failed))
+    np.testing.assert_array_equal(caught.value.y[~failed], X[~failed, :2])
+
+
+def test_a_failed_pilot_says_that_it_is_one():
+    with pytest.raises(ps.ModelError, match="only the pilot, of 300 runs"):
+        ps.shapley_effects(lambda X: X[:, 0] * np.nan, INPUTS, budget=2000, allocation="optimal")
 
 
 def test_wrong_shape_names_the_call_and_both_shapes(run):
@@ -139,8 +178,27 @@ def test_keywords_reach_the_model(name):
         FUNCTIONS[name](None, ni=3)
 
 
-def test_outputs_in_a_shuffled_series_are_refused():
+DISORDERS = {
+    "sorted by value": lambda y: y.sort_values(),
+    "reruns at the end": lambda y: pd.concat([y.drop([17, 40]), pd.Series(y[[17, 40]].values)]),
+    "sorted by file name": lambda y: y.rename("run{}.out".format).sort_index(),
+}
+ORDERS = {
+    "batches": lambda y: y.set_axis(y.index % 30),
+    "file names": lambda y: y.rename("run{}.out".format),
+    "other names": lambda y: y.rename(lambda i: chr(400 - i)),
+}
+
+
+@pytest.mark.parametrize("case", DISORDERS)
+def test_outputs_in_a_shuffled_series_are_refused(case):
     design = ps.shapley_design(INPUTS, budget=100, rng=0)
-    y = pd.Series(linear(design.X))
     with pytest.raises(ValueError, match=r"sort_index\(\)"):
-        design.tell(y.sort_values())
+        design.tell(DISORDERS[case](pd.Series(linear(design.X))))
+
+
+@pytest.mark.parametrize("case", ORDERS)
+def test_outputs_in_an_ordered_series_are_taken(case):
+    design = ps.shapley_design(INPUTS, budget=100, rng=0)
+    y = linear(design.X)
+    assert design.tell(ORDERS[case](pd.Series(y))).effects.equals(design.tell(y).effects)

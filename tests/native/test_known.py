@@ -280,6 +280,21 @@ def test_a_loaded_design_asks_for_the_code_that_it_could_not_store(tmp_path):
         loaded.tell(y, surrogate=LinearRegression())
     told = loaded.tell(y, surrogate=LinearRegression(), inputs=Transform())
     assert told.to_frame().equals(design.tell(y).to_frame())
+    with pytest.warns(ps.InputWarning, match="Pass the one that made the design"):
+        loaded.tell(y, inputs=ps.Gaussian(np.zeros(3), np.eye(3)))
+
+
+def test_a_simulator_cannot_change_the_points_of_a_design(tmp_path):
+    design = ps.shapley_design(GAUSSIAN, budget=400, surrogate=True, rng=0)
+    design.save(tmp_path / "design")
+    for X in (design.X, ps.load(tmp_path / "design").X):
+        with pytest.raises(ValueError, match="read-only"):
+            X *= 1000
+
+
+def test_n_inner_is_not_silently_ignored():
+    with pytest.warns(ps.InputWarning, match='n_inner has no effect on estimator="coupled"'):
+        ps.shapley_design(GAUSSIAN, budget=400, n_inner=10)
 
 
 def test_a_failing_surrogate_loses_no_runs():
