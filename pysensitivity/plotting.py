@@ -50,8 +50,9 @@ def plot_indices(
     if len(series) > 1:
         ax.set_ylabel("Share of the variance")
         ax.margins(y=0.15)
-        for text in ax.legend(handles, list(series), fontsize="small").get_texts():
-            text.set_parse_math(False)
+        legend = ax.legend(handles, [""] * len(series), fontsize="small")
+        for text, name in zip(legend.get_texts(), series, strict=True):
+            text.set(text=name, parse_math=False)  # set here, since legend() may drop "_name"
     else:
         ax.set_ylabel(next(iter(series)), parse_math=False)
     if ylim is not None:
