@@ -43,14 +43,15 @@ def coverage() -> None:
                 problem.model, problem.inputs, budget=8000, rng=seed, **options
             )
 
-        shares = 100 * covered(frames(run, 300 if "surrogate" in options else 1000), problem.exact)
+        trees = "surrogate" in options and problem.model is not problems.total  # they are slow
+        shares = 100 * covered(frames(run, 300 if trees else 1000), problem.exact)
         return f"{shares.mean():.1f} ({shares.min():.1f}–{shares.max():.1f})"
 
     def label(options: dict[str, Any]) -> str:
         return ", ".join(key if value is True else value for key, value in options.items())
 
     table(
-        "Coverage in %: mean, and range over inputs (1,000 repeats; 300 with a surrogate)",
+        "Coverage in %: mean, and range over inputs (1,000 repeats; 300 where trees are fitted)",
         ["Estimator", *(problem.name for problem in cases)],
         ([label(options), *(cell(problem, options) for problem in cases)] for options in methods),
     )
