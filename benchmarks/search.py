@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -39,14 +40,13 @@ def ours(X: np.ndarray, threads: int) -> list[int]:
 
 
 def row(n: int, p: int) -> list[str]:
-    X, cells, own = np.random.default_rng(0).normal(size=(n, p)), [f"{n:,}, {p}"], []
-    for threads in (1, 2):
-        seconds, found = timing.median(lambda t=threads: ours(X, t), 3)
-        slow, expected = timing.once(lambda t=threads: baseline(X, t))
+    X, cells = np.random.default_rng(0).normal(size=(n, p)), [f"{n:,}, {p}"]
+    own, found = timing.medians(partial(ours, X), (1, 2), 3), ours(X, 2)
+    for threads, seconds in enumerate(own, 1):
+        slow, expected = timing.once(partial(baseline, X, threads))
         if found != expected:
             raise RuntimeError("The two searches found different neighbours.")
         cells += [duration(slow), f"{duration(seconds)} ({times(slow / seconds)})"]
-        own.append(seconds)
     return [*cells, times(own[0] / own[1])]
 
 
@@ -59,7 +59,7 @@ def tied_rows() -> Iterator[list[str]]:
             lambda X=X, y=y: ps.shapleysobol_knn(None, X).tell(y),
             lambda X=X, y=y: ps.shapley_effects_from_data(X, y, rng=0),
         )
-        yield [f"{n:,}", *(duration(timing.median(call, 1)[0]) for call in calls)]
+        yield [f"{n:,}", *map(duration, timing.medians(lambda call: call(), calls, 3))]
 
 
 def main() -> None:

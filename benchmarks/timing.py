@@ -2,8 +2,9 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from typing import Any
 
@@ -15,10 +16,14 @@ def once(call: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, value
 
 
-def median(call: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
-    """As `once`, after a call that warms up."""
-    value = call()
-    return statistics.median(once(call)[0] for _ in range(repeats)), value
+def medians(call: Callable[[Any], Any], options: Sequence[Any], repeats: int = 5) -> list[float]:
+    """The seconds of `call` with each option, after a call that warms up.
+
+    The options take turns, so that a drift in the machine's speed touches them all alike.
+    """
+    call(options[0])
+    rounds = [[once(partial(call, option))[0] for option in options] for _ in range(repeats)]
+    return [statistics.median(seconds) for seconds in zip(*rounds, strict=True)]
 
 
 def in_new_process(function: Callable[..., Any], *args: Any) -> Any:

@@ -35,12 +35,14 @@ def in_r(setup: str, call: str) -> tuple[float, np.ndarray]:
 
 def here(call: Callable[[], Any]) -> tuple[list[float], Any]:
     """The seconds on one thread and on all, and the effects."""
-    seconds = []
-    for threads in (1, numba.get_num_threads()):
+
+    def on(threads: int) -> Any:
         numba.set_num_threads(threads)
-        taken, effects = timing.median(r.with_seed(1)(call))
-        seconds.append(taken)
-    return seconds, effects
+        with r.with_seed(1):
+            return call()
+
+    most = numba.get_num_threads()
+    return timing.medians(on, (1, most)), on(most)
 
 
 def row(name: str, in_r: float, here: list[float], gap: Any) -> list[str]:
@@ -124,7 +126,7 @@ def main() -> None:
             print(ozone.MISSING)
 
     def growth(name: str, call: Callable[[int], Any], m: int) -> list[str]:
-        small, large = (timing.median(lambda k=k: call(k * m), 3)[0] for k in (1, 10))
+        small, large = timing.medians(call, (m, 10 * m))
         return [name, f"{m:,}", duration(small), duration(large), times(large / small)]
 
     table(
