@@ -135,7 +135,8 @@ def _is_nested(value: Any) -> bool:
 def _wrong(ours: Any, theirs: Any, tol: float) -> Any:
     a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
     size = np.maximum(1, np.abs(np.nan_to_num(b, posinf=0, neginf=0)))
-    return ~np.isclose(a / size, b / size, rtol=0, atol=tol, equal_nan=True)
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+        return ~np.isclose(a / size, b / size, rtol=0, atol=tol, equal_nan=True)
 
 
 def _numeric_difference(name: str, ours: Any, theirs: Any, tol: float) -> Iterator[str]:

@@ -119,3 +119,10 @@ def test_different_functions_and_foreign_objects():
         assert_same_result(perm(), "result.rds")
     with pytest.raises(ValueError, match="tol"):
         assert_same_result([1], [1], tol=-1)
+
+
+def test_the_bits_of_rs_missing_value_count_as_nan():
+    missing = np.array([0x7FF00000000007A2], np.uint64).view(np.float64)
+    ps.testing.assert_same_result(np.array([np.nan]), missing)
+    with pytest.raises(AssertionError):
+        ps.testing.assert_same_result(np.array([0.0]), missing)

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from . import PAGES
 from .runner.outputs import differences
 from .runner.page import Page, read_page
-from .runner.sessions import BlockError, run
+from .runner.processes import BlockError, run
 
 
 def refresh(page: Page, with_r: bool, update: bool) -> list[str]:

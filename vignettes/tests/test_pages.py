@@ -10,7 +10,7 @@ import pytest
 from vignettes import PAGES, ROOT
 from vignettes.runner.outputs import decimals, differences
 from vignettes.runner.page import read_page
-from vignettes.runner.sessions import run
+from vignettes.runner.processes import run
 
 ALL = [read_page(path) for path in PAGES]
 MARKDOWN = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("vignettes/*.md")])
