@@ -71,10 +71,12 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
     n = len(table.values)
     if not FEW_VALUES < distinct.max() <= (1 - _COPIED_SHARE) * n:
         return
-    chance = np.prod([_share_of_equal_pairs(column) for column in table.values.T])
-    rows = pd.util.hash_pandas_object(pd.DataFrame(table.values), index=False).to_numpy()
-    copies = n - len(np.unique(rows))
-    if copies >= _COPIED_SHARE * n and _share_of_equal_pairs(rows) > _BEYOND_CHANCE * chance:
+    frame = pd.DataFrame(table.values)
+    repeats = frame.value_counts(sort=False)
+    if (copies := n - len(repeats)) < _COPIED_SHARE * n:
+        return
+    chance = np.prod([_share_of_equal_pairs(frame[j].value_counts()) for j in frame])
+    if _share_of_equal_pairs(repeats) > _BEYOND_CHANCE * chance:
         warn(
             f"{copies:,} of the {n:,} rows of X repeat another row, as replicates or a resample "
             "do. A row's neighbours are then its own copies, which makes the effects look equal. "
@@ -82,9 +84,9 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
         )
 
 
-def _share_of_equal_pairs(values: Floats | Ints) -> float:
-    counts = np.unique(values, return_counts=True)[1]
-    return float(counts @ (counts - 1)) / (len(values) * (len(values) - 1))
+def _share_of_equal_pairs(counts: pd.Series) -> float:
+    n = int(counts.sum())
+    return float(counts @ (counts - 1)) / (n * (n - 1))
 
 
 def _warn_of_similar_labels(table: Table) -> None:

@@ -107,21 +107,20 @@ class ShapleyDesign(Saveable, tag="design"):
     def _finish(self, outputs: Outputs, progress: bool | None) -> ShapleyResult:
         """The result for checked outputs, which may be overwritten."""
         refuse_constant(outputs, "y", self)
-        method, ends = self.plans[0].method, np.cumsum([plan.runs for plan in self.plans])
         y, scale = standardise(outputs.values, in_place=self.surrogate is None)
-        parts = np.split(y, ends[:-1])
+        parts = self._by_plan(y)
         if self.surrogate is None:
             stages = [summarise(*pair) for pair in zip(self.plans, parts, strict=True)]
             estimates = weighted_sum(stages, [plan.runs / self.cost for plan in self.plans])
         else:
-            estimates = self._with_surrogate(np.split(self.X, ends[:-1]), parts, outputs, progress)
+            estimates = self._with_surrogate(self._by_plan(self.X), parts, outputs, progress)
         if (estimates.shared[0] <= 0).any():
             warn(
                 "The estimated variance of the output is not positive, so the effects mean "
                 "nothing. Raise the budget."
             )
         return ShapleyResult(
-            method,
+            self.plans[0].method,
             estimates,
             self.names,
             outputs.names,
@@ -136,10 +135,12 @@ class ShapleyDesign(Saveable, tag="design"):
         """What the optimal allocation needs to know, from centred outputs."""
         if self.plans[0].orders is not None:
             return None
-        ends = np.cumsum([plan.runs for plan in self.plans])
-        pairs = zip(self.plans, np.split(y, ends[:-1]), strict=True)
-        each = [term_variances(plan, part) for plan, part in pairs]
-        return np.average(each, axis=0, weights=np.diff(ends, prepend=0))
+        each = [term_variances(*pair) for pair in zip(self.plans, self._by_plan(y), strict=True)]
+        return np.average(each, axis=0, weights=[plan.runs for plan in self.plans])
+
+    def _by_plan(self, rows: Floats) -> list[Floats]:
+        """Points or outputs, cut into those of each plan."""
+        return np.split(rows, np.cumsum([plan.runs for plan in self.plans])[:-1])
 
     def _with_surrogate(
         self, X: list[Floats], y: list[Floats], outputs: Outputs, progress: bool | None
