@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .core.gaussian import correlation
 from .core.types import Floats, Ints
 from .errors import listing
+
+Word = TypeVar("Word", bound=str)
 
 _ROUNDING = 1e-8
 
@@ -51,11 +53,11 @@ def flag(value: Any, name: str) -> bool:
     return bool(value)
 
 
-def choice(value: Any, name: str, options: Sequence[str]) -> str:
+def choice(value: Any, name: str, options: Sequence[Word]) -> Word:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {listing(options)}; got {value!r}.")
-    return value
+    return options[options.index(value)]
 
 
 def workers(value: Any, name: str) -> int | None:

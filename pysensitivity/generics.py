@@ -1,15 +1,13 @@
 """R's generic functions, and `load`. Each but `load` is also a method of the object."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import storage
+from .storage.schema import NATIVE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_SAVEABLE = ("compat.subset_mc", "compat.perm_result", "compat.knn_result", "native.design")
 
 
 def _method(x: Any, name: str, sources: str) -> Any:
@@ -57,6 +55,7 @@ def plot(
     ax: "Axes | None" = None,
     ylim: Sequence[float] | None = None,
     title: str | None = None,
+    **options: Any,
 ) -> "Axes":
     """Draw a result's indices with their intervals, and return the Axes.
 
@@ -69,7 +68,8 @@ def plot(
     >>> ps.plot(ps.shapleySubsetMc(X, ps.ishigami_fun(X)), title="Ishigami").get_title()
     'Ishigami'
     """
-    return _method(x, "plot", "an estimator, with its outputs known")(ax=ax, ylim=ylim, title=title)
+    draw = _method(x, "plot", "an estimator, with its outputs known")
+    return draw(ax=ax, ylim=ylim, title=title, **options)
 
 
 def load(path: storage.PathLike) -> Any:
@@ -85,6 +85,6 @@ def load(path: storage.PathLike) -> Any:
     >>> ps.load("result.npz").cost
     600
     """
-    for module in _SAVEABLE:
-        import_module(f".{module}", __package__)
-    return storage.read(path)
+    from .compat.functions import RECORDS
+
+    return storage.read(path, [*NATIVE, *RECORDS])

@@ -15,21 +15,20 @@ from tests import saved
 
 PACKAGE = Path(ps.__file__).parent
 CHECKS = {"core", "arguments", "errors"}
-SHARED = {*CHECKS, "inputs", "notebook", "plotting", "progress", "storage"}
+SHARED = {*CHECKS, "distributions", "inputs", "storage", "views"}
 MAY_IMPORT = {
     "core": set(),
     "errors": set(),
-    "notebook": set(),
-    "plotting": set(),
-    "progress": set(),
     "storage": set(),
-    "testmodels": {"core"},
+    "views": {"core"},
+    "testmodels": CHECKS,
     "arguments": {"core", "errors"},
     "r": CHECKS,
-    "inputs": {*CHECKS, "progress", "r"},
+    "distributions": {*CHECKS, "r"},
+    "inputs": {*CHECKS, "views"},
     "native": SHARED,
     "compat": {*SHARED, "r"},
-    "generics": {"storage"},
+    "generics": {"compat", "storage", "views"},
     "testing": {*CHECKS, "inputs", "compat"},
 }
 CORE_LIBRARIES = {"joblib", "llvmlite", "numba", "numpy", "scipy"}
@@ -80,7 +79,8 @@ def public_objects():
 @pytest.mark.parametrize("name", public_objects())
 def test_public_names_have_an_example_and_a_reference(name):
     assert ">>> " in public_objects()[name].__doc__
-    reference = (PACKAGE.parent / "docs" / "reference.md").read_text(encoding="utf-8")
+    pages = (PACKAGE.parent / "docs").glob("*.md")
+    reference = "".join(page.read_text(encoding="utf-8") for page in pages)
     assert re.search(rf"`(ps\.)?{name}\b", reference)
 
 

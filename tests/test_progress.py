@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import pysensitivity as ps
-from pysensitivity import progress
 from pysensitivity.core.search import Space
+from pysensitivity.views import progress
 from tests.cases import GAUSSIAN, total
 
 X = GAUSSIAN.sample(100, rng=0)

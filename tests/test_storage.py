@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import pysensitivity as ps
-from pysensitivity.storage import NOT_STORED
 from tests import saved
 
 FORMAT_1 = Path(__file__).with_name("format1")
+CODE = {"model", "Xall", "xset", "sampler", "regressor"}  # A file holds no function.
 ESTIMATES = json.loads((FORMAT_1 / "estimates.json").read_text())
 
 
@@ -22,7 +22,7 @@ def assert_same(found, expected):
     if dataclasses.is_dataclass(expected):
         assert type(found) is type(expected)
         for field in dataclasses.fields(expected):
-            kept = None if field.metadata == NOT_STORED else getattr(expected, field.name)
+            kept = None if field.name in CODE else getattr(expected, field.name)
             assert_same(getattr(found, field.name), kept)
     elif isinstance(expected, pd.DataFrame):
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
@@ -130,8 +130,8 @@ def test_foreign_files(write, path):
 
 
 def test_a_newer_version(path):
-    rewrite(path, **{"contents.json": '{"format": "pysensitivity", "version": 2}'})
-    with pytest.raises(ValueError, match=r"format version 2.*Upgrade"):
+    rewrite(path, **{"contents.json": '{"format": "pysensitivity", "version": 99}'})
+    with pytest.raises(ValueError, match=r"format version 99.*Upgrade"):
         ps.load(path)
 
 

@@ -12,8 +12,8 @@ from ..errors import warn
 from ..inputs import diagnostics
 from ..inputs.outputs import Outputs, refuse_constant, sample_outputs
 from ..inputs.table import Table, read_table
-from ..progress import progress_bar
 from ..r.stream import current
+from ..views.progress import progress_bar
 from .bootstrap import basic_intervals
 from .knn_elements import closed_indices, rescaled
 from .knn_subsets import list_subsets, shapley_from_closed
@@ -41,7 +41,7 @@ class SobolIndices(RList):
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class KnnResult(RResult, tag="shapleysobol_knn"):
+class KnnResult(RResult):
     """The arguments of `shapleysobol_knn`, and once `y` is known, its estimates.
 
     Without `U`, `Shap` has the effects, `indices[k]` the subsets of size k as columns, `VE[k]`

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.aggregation import by_input
 from ..core.types import Floats, Ints
+from ..distributions.base import Distribution
 from ..errors import listing
-from ..inputs.distribution import Distribution
-from ..progress import progress_bar
+from ..views.progress import progress_bar
 
 Sampler = Callable[..., Any]
 

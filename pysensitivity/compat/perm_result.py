@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ from ..core.aggregation import by_input, permutation_gains
 from ..core.elements import conditional_variance, standardise
 from ..core.types import Bools, Floats, Ints
 from ..inputs.outputs import design_outputs, refuse_constant
-from ..storage import NOT_STORED
 from .printing import format_table
 from .results import RResult
 
@@ -34,9 +33,10 @@ class PermResult(RResult):
     `perms` counts from 0.
     """
 
-    model: Any = field(default=None, metadata=NOT_STORED)
-    Xall: Any = field(default=None, metadata=NOT_STORED)
-    xset: Any = field(default=None, metadata=NOT_STORED)
+    _tag: ClassVar[str]
+    model: Any = None
+    Xall: Any = None
+    xset: Any = None
     d: int
     Nv: int
     No: int
@@ -154,9 +154,10 @@ class PermResult(RResult):
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class PermRandResult(PermResult, tag="shapleyPermRand"):
+class PermRandResult(PermResult):
     """A `PermResult` on `m` random permutations."""
 
+    _tag = "shapleyPermRand"
     m: int
 
     def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
@@ -167,8 +168,10 @@ class PermRandResult(PermResult, tag="shapleyPermRand"):
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class PermExResult(PermResult, tag="shapleyPermEx"):
+class PermExResult(PermResult):
     """A `PermResult` on all the permutations. Its errors are R's, which are not calibrated."""
+
+    _tag = "shapleyPermEx"
 
     def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
         spreads = np.pad(terms.var(axis=2), [(0, 0), (0, 1)], mode="edge")

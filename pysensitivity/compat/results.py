@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from ..errors import listing
-from ..notebook import notebook_view
-from ..plotting import plot_indices
 from ..storage import Saveable
+from ..views.notebook import notebook_view
+from ..views.plotting import SHARES, plot_indices
+from .functions import RECORDS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +50,8 @@ class RList:
 
 class RResult(RList, Saveable, ABC):
     """A result with one or more tables of indices."""
+
+    _records = RECORDS
 
     @abstractmethod
     def _heading(self) -> str:
@@ -95,7 +98,9 @@ class RResult(RList, Saveable, ABC):
         >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
         >>> ax = ps.shapleySubsetMc(X, ps.ishigami_fun(X)).plot(ylim=(0, 1), title="Ishigami")
         """
-        return plot_indices(self._told_tables(), ax, ylim, title)
+        tables = self._told_tables()
+        label = "Share of the variance" if len(tables) > 1 else next(iter(tables))
+        return plot_indices(tables, label, SHARES, ax, ylim, title)
 
     def _repr_html_(self) -> str:
         tables = self._tables()

@@ -19,8 +19,8 @@ from ..errors import warn
 from ..inputs.limits import check_subsets
 from ..inputs.outputs import sample_outputs
 from ..inputs.table import read_table
-from ..progress import progress_bar
 from ..r.stream import Stream, current
+from ..views.progress import progress_bar
 from .printing import format_table
 from .results import RResult
 from .subset_columns import read_roles
@@ -30,7 +30,7 @@ _BYTES_PER_SUBSET = 64
 
 
 @dataclass(repr=False, eq=False)
-class SubsetMcResult(RResult, tag="shapleySubsetMc"):
+class SubsetMcResult(RResult):
     """The effects `shapley`, the number of neighbour queries `cost`, and the inputs' `names`."""
 
     shapley: Floats

@@ -1,1 +1,1 @@
-"""What users bring, checked once: arguments, tables, outputs, models and distributions."""
+"""What users bring, checked once: tables, outputs and models."""

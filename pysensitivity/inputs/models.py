@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,23 @@ from pandas.api.types import is_scalar
 from .. import arguments
 from ..core.evaluation import Outcome, evaluate
 from ..errors import ModelError, listing
-from ..progress import progress_bar
+from ..views.progress import progress_bar
 from .outputs import Outputs, read_outputs, refuse_failed_runs
+
+
+class ModelFunction(Protocol):
+    """A function of points (n, d) that returns their outputs, or with `loop=True` of one point."""
+
+    def __call__(self, X: Any, /, *args: Any, **keywords: Any) -> Any: ...
+
+
+class FittedModel(Protocol):
+    """An object such as a fitted scikit-learn regressor."""
+
+    def predict(self, X: Any, /, *args: Any, **keywords: Any) -> Any: ...
+
+
+ModelLike = ModelFunction | FittedModel
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,19 @@
 """A design of the Python interface: its points, and the way from their outputs to a result."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..core.elements import standardise
 from ..core.types import Floats
+from ..distributions.families import rebuild
+from ..distributions.protocol import Sampler
 from ..errors import ModelError, warn
-from ..inputs.families import rebuild
 from ..inputs.limits import amount, check_memory
 from ..inputs.outputs import Outputs, design_outputs, refuse_constant
-from ..inputs.protocol import Sampler
-from ..storage import NOT_STORED, PathLike, Saveable
+from ..storage import PathLike, Saveable
 from .estimates import Estimates, weighted_sum
 from .plan import Plan
 from .result import ShapleyResult
@@ -22,7 +22,7 @@ from .surrogate import cross_fitted, read_surrogate
 
 
 @dataclass(repr=False, eq=False)
-class ShapleyDesign(Saveable, tag="design"):
+class ShapleyDesign(Saveable):
     """The points `X` at which to run a model, whose inputs are `names`. `tell` takes the outputs.
 
     With a surrogate, `surrogate` is "default" or "custom", and `distribution` describes the inputs
@@ -35,8 +35,8 @@ class ShapleyDesign(Saveable, tag="design"):
     surrogate: str | None
     distribution: dict[str, Any] | None
     points: Floats | None = None
-    sampler: Sampler | None = field(default=None, metadata=NOT_STORED)
-    regressor: Any = field(default=None, metadata=NOT_STORED)
+    sampler: Sampler | None = None
+    regressor: Any = None
 
     @property
     def cost(self) -> int:

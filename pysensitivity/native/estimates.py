@@ -8,13 +8,12 @@ import numpy as np
 from ..core.aggregation import permutation_gains, subset_aggregation
 from ..core.types import Floats, Ints
 from ..core.uncertainty import Tally, independent_sum
-from ..storage import Stored
 
 _ALL_SUBSETS_UP_TO = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates(Stored, tag="estimates"):
+class Estimates:
     """Estimates in the sense of `core.uncertainty`, whose independent parts have `replicates`.
 
     `parts` has each input's part of the variance. `elements` has W_u for every subset in bitmask

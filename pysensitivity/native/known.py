@@ -6,12 +6,12 @@ from .. import arguments
 from ..core.elements import standardise
 from ..core.subsets import optimal_accuracies
 from ..core.types import Floats
+from ..distributions.base import Distribution
+from ..distributions.protocol import Sampler
 from ..errors import ModelError, warn
-from ..inputs.distribution import Distribution
 from ..inputs.limits import amount, check_memory
 from ..inputs.models import batch_rows, fitted_names, in_batches, read_model, run_model
 from ..inputs.outputs import Outputs, refuse_constant
-from ..inputs.protocol import Sampler
 from .design import ShapleyDesign, check_points
 from .method import RUNS_PER_INPUT, Method, affords_subsets, even_split
 from .plan import Plan, make_plan

@@ -9,7 +9,6 @@ from ..core.elements import conditional_variance, frozen_product
 from ..core.subsets import heuristic_accuracies
 from ..core.types import Bools, Floats
 from ..inputs.limits import amount, check_subsets
-from ..storage import Stored
 
 LEAST_TERMS = 2
 """One term gives an estimate, and a second its error."""
@@ -23,7 +22,7 @@ _PERMUTE = 'Pass aggregation="permutation", which lists no subsets.'
 
 
 @dataclass(frozen=True)
-class Method(Stored, tag="method"):
+class Method:
     """`group` is the number of points behind one term: κ in the paper.
 
     A *unit* is the smallest independent piece of a design: one term for the subset aggregation,

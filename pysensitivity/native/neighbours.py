@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.search import Rounding, Search, Space
 from ..core.types import Bools, Floats, Ints
-from ..progress import progress_bar
+from ..views.progress import progress_bar
 from .estimates import Estimates
 from .method import Method
 from .queries import Ask, Folds, OrderQueries, SubsetQueries

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..core.subsets import all_orders, apportion, members, prefixes
 from ..core.types import Floats, Ints
-from ..inputs.protocol import Sampler
-from ..storage import Stored
+from ..distributions.protocol import Sampler
 from .method import LEAST_TERMS, Method, even_split
 
 _BLOCK_VALUES = 1 << 19
@@ -17,7 +16,7 @@ _LEAST_SCRAMBLES = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Stored, tag="plan"):
+class Plan:
     """A sequence of units, complete in itself, whose points follow from `seed`.
 
     For the subset aggregation, `counts` has the number of units of each proper subset, in bitmask

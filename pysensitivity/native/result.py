@@ -12,9 +12,9 @@ from .. import arguments
 from ..core.types import Floats
 from ..core.uncertainty import interval, ratio
 from ..errors import listing, warn
-from ..notebook import notebook_view
-from ..plotting import plot_indices
 from ..storage import Saveable
+from ..views.notebook import notebook_view
+from ..views.plotting import SHARES, plot_indices
 from .estimates import Estimates
 from .method import Method
 
@@ -30,7 +30,7 @@ _VISIT = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ShapleyResult(Saveable, tag="result"):
+class ShapleyResult(Saveable):
     """Shapley effects and Sobol' indices, with their errors.
 
     A quantity by input is a Series, or a DataFrame of inputs by outputs if there are several. With
@@ -177,7 +177,8 @@ class ShapleyResult(Saveable, tag="result"):
         """
         frame = self.to_frame()
         series = {name: frame.loc[name] for name in self.outputs or []}
-        return plot_indices(series or {"Shapley effect": frame}, ax, ylim, title)
+        label = "Share of the variance" if series else "Shapley effect"
+        return plot_indices(series or {"Shapley effect": frame}, label, SHARES, ax, ylim, title)
 
     def _estimate(self, quantity: str) -> Floats:
         estimates, inputs = self.estimates, set(range(len(self.names)))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.types import Floats
-from ..inputs.protocol import Sampler
-from ..progress import progress_bar
+from ..distributions.protocol import Sampler
+from ..views.progress import progress_bar
 from .estimates import Estimates, weighted_sum
 from .plan import Plan, make_plan
 from .summary import summarise

@@ -11,8 +11,7 @@ from .. import arguments
 from ..core.gaussian import block, cholesky, condition, symmetric_root
 from ..core.types import Floats, Ints
 from ..errors import listing
-from ..r.stream import current
-from .distribution import Distribution
+from .base import Distribution
 from .marginals import Marginal, read_marginals, rebuild_law
 
 
@@ -49,9 +48,6 @@ class Independent(Distribution):
     def describe(self) -> dict[str, Any] | None:
         return _describe("Independent", self._marginals)
 
-    def _draws(self, count: int) -> Floats:
-        return current().uniforms(count)
-
     def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:
         return draws.reshape(*draws.shape[:2], free.shape[1], -1).swapaxes(2, 3)
 
@@ -63,6 +59,7 @@ class Independent(Distribution):
 class _LatentGaussian(Distribution):
     """Inputs whose latent variables are centred normals with the covariance `_cov`."""
 
+    _normal_draws = True
     _cov: Floats
 
     def transform(self, uniforms: Floats, order: Ints) -> Floats:
@@ -72,9 +69,6 @@ class _LatentGaussian(Distribution):
         factor = np.take_along_axis(factor, back[..., :, None], axis=-2)
         factor = np.take_along_axis(factor, back[..., None, :], axis=-1)
         return self._reveal(ndtri(uniforms) @ factor.swapaxes(-1, -2), np.arange(self.d))
-
-    def _draws(self, count: int) -> Floats:
-        return current().normals(count)
 
     def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:
         # Reordering a set only reorders its factors, so each set is factored once.

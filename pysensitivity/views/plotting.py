@@ -1,4 +1,4 @@
-"""The one picture that every result draws: indices by input, with their intervals."""
+"""The picture that most results draw: indices by input, with their intervals."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -6,8 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .axes import add_legend, finish, open_axes
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+SHARES = (0.0, 0.0)
+"""The range for shares of variance: the axis includes 0, and the estimates set its other end."""
 
 _MARKERS = "os^Dv<>p"
 _LONGEST_LABEL = 45
@@ -15,21 +20,21 @@ _LONGEST_LABEL = 45
 
 def plot_indices(
     series: Mapping[str, pd.DataFrame],
+    label: str,
+    span: tuple[float, float],
     ax: "Axes | None",
     ylim: Sequence[float] | None,
     title: str | None,
 ) -> "Axes":
     """Draw each table's first column, with its last two as an interval if it has three or more.
 
-    The tables have the same rows. Without `ylim`, the axis starts at 0 or below and hides nothing.
+    The tables have the same rows. `label` names the quantity. Without `ylim`, the axis shows the
+    range `span` and every estimate.
     """
     names = [_shorten(str(name)) for name in next(iter(series.values())).index]
     longest = max(map(len, names))
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        width = min(max(6.4, 1.5 + (0.18 + 0.08 * len(series)) * len(names)), 24)
-        ax = plt.subplots(figsize=(width, 4.2 + 0.055 * longest), layout="constrained")[1]
+    width = min(max(6.4, 1.5 + (0.18 + 0.08 * len(series)) * len(names)), 24)
+    ax = open_axes(ax, width, 4.2 + 0.055 * longest)
     places, handles = np.arange(len(names)), []
     for k, table in enumerate(series.values()):
         x = places + (k - (len(series) - 1) / 2) * min(0.2, 0.7 / len(series))
@@ -45,21 +50,15 @@ def plot_indices(
     ax.set_xlim(-0.5, len(names) - 0.5)
     ax.set_xticks(places, names, parse_math=False)
     if longest * len(names) > 9 * ax.bbox.width / ax.figure.dpi:
-        for label in ax.get_xticklabels():
-            label.set(rotation=45, horizontalalignment="right", rotation_mode="anchor")
+        for tick in ax.get_xticklabels():
+            tick.set(rotation=45, horizontalalignment="right", rotation_mode="anchor")
+    ax.set_ylabel(label, parse_math=False)
+    ax.update_datalim([(0, end) for end in span])
+    ax.autoscale_view(scalex=False)
     if len(series) > 1:
-        ax.set_ylabel("Share of the variance")
         ax.margins(y=0.15)
-        legend = ax.legend(handles, [""] * len(series), fontsize="small")
-        for text, name in zip(legend.get_texts(), series, strict=True):
-            text.set(text=name, parse_math=False)  # set here, since legend() may drop "_name"
-    else:
-        ax.set_ylabel(next(iter(series)), parse_math=False)
-    if ylim is not None:
-        ax.set_ylim(*ylim)
-    if title is not None:
-        ax.set_title(title)
-    return ax
+        add_legend(ax, handles, list(series))
+    return finish(ax, ylim, title)
 
 
 def _shorten(name: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from .. import arguments
 from ..core.subsets import group_equal_rows
 from ..core.types import Bools, Floats, Ints
-from .distribution import Distribution, open_uniforms
+from .base import Distribution, open_uniforms
 
 
 class Sampler:

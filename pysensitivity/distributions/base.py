@@ -24,6 +24,7 @@ class Distribution(ABC):
 
     d: int
     names: list[str] | None
+    _normal_draws = False
 
     def Xall(self, n: float) -> Floats:
         """`n` points from R's stream, shape (n, d): the `Xall` of R's functions.
@@ -108,9 +109,11 @@ class Distribution(ABC):
     def describe(self) -> dict[str, Any] | None:
         """The arguments that rebuild this object, as plain data, or None if there are none."""
 
-    @abstractmethod
     def _draws(self, count: int) -> Floats:
         """The next numbers of R's stream, one for each value to draw."""
+        from ..r.stream import current  # The Python interface never draws from it.
+
+        return current().normals(count) if self._normal_draws else current().uniforms(count)
 
     @abstractmethod
     def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:

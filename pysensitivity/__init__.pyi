@@ -1,0 +1,25 @@
+from . import r as r
+from . import testing as testing
+from .compat.knn import shapleysobol_knn as shapleysobol_knn
+from .compat.linear_gaussian import shapleyLinearGaussian as shapleyLinearGaussian
+from .compat.perm import shapleyPermEx as shapleyPermEx
+from .compat.perm import shapleyPermRand as shapleyPermRand
+from .compat.rds import read_rds as read_rds
+from .compat.rpy import from_r as from_r
+from .compat.subset_mc import shapleySubsetMc as shapleySubsetMc
+from .distributions.families import Gaussian as Gaussian
+from .distributions.families import GaussianCopula as GaussianCopula
+from .distributions.families import Independent as Independent
+from .errors import InputWarning as InputWarning
+from .errors import ModelError as ModelError
+from .generics import extract as extract
+from .generics import load as load
+from .generics import plot as plot
+from .generics import tell as tell
+from .native.from_data import shapley_effects_from_data as shapley_effects_from_data
+from .native.known import shapley_design as shapley_design
+from .native.known import shapley_effects as shapley_effects
+from .testmodels import ishigami_fun as ishigami_fun
+from .testmodels import sobol_fun as sobol_fun
+
+__version__: str

@@ -1,0 +1,1 @@
+"""What a user sees: plots, notebook views and progress bars."""
