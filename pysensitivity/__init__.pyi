@@ -1,12 +1,12 @@
 from . import r as r
 from . import testing as testing
-from .compat.knn import shapleysobol_knn as shapleysobol_knn
-from .compat.linear_gaussian import shapleyLinearGaussian as shapleyLinearGaussian
-from .compat.perm import shapleyPermEx as shapleyPermEx
-from .compat.perm import shapleyPermRand as shapleyPermRand
-from .compat.rds import read_rds as read_rds
-from .compat.rpy import from_r as from_r
-from .compat.subset_mc import shapleySubsetMc as shapleySubsetMc
+from .compat.objects.rds import read_rds as read_rds
+from .compat.objects.rpy import from_r as from_r
+from .compat.shapley.knn import shapleysobol_knn as shapleysobol_knn
+from .compat.shapley.linear_gaussian import shapleyLinearGaussian as shapleyLinearGaussian
+from .compat.shapley.perm import shapleyPermEx as shapleyPermEx
+from .compat.shapley.perm import shapleyPermRand as shapleyPermRand
+from .compat.shapley.subset_mc import shapleySubsetMc as shapleySubsetMc
 from .distributions.families import Gaussian as Gaussian
 from .distributions.families import GaussianCopula as GaussianCopula
 from .distributions.families import Independent as Independent
@@ -23,3 +23,12 @@ from .testmodels import ishigami_fun as ishigami_fun
 from .testmodels import sobol_fun as sobol_fun
 
 __version__: str
+
+# isort: split
+# Shapley
+
+# isort: split
+# Sobol
+
+# isort: split
+# Regression

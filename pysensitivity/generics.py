@@ -31,7 +31,7 @@ def tell(x: Any, y: Any = None, *args: Any, **options: Any) -> Any:
     >>> ps.tell(x, x.X.sum(axis=1)) is x
     True
     """
-    sources = "shapleyPermRand, shapleyPermEx, shapleysobol_knn or shapley_design"
+    sources = "shapley_design, or one of R's functions that take a model"
     return _method(x, "tell", sources)(y, *args, **options)
 
 
@@ -47,7 +47,7 @@ def extract(x: Any) -> Any:
     >>> ps.extract(ps.shapleysobol_knn(ps.ishigami_fun, X))["Sobol.tot"].shape
     (3, 1)
     """
-    return _method(x, "extract", "shapleysobol_knn")()
+    return _method(x, "extract", "shapleysobol_knn or sobolshap_knn")()
 
 
 def plot(

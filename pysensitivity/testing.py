@@ -7,23 +7,9 @@ import numpy as np
 import pandas as pd
 
 from . import arguments
-from .compat.knn_result import KnnResult
-from .compat.perm_result import PermResult
 from .compat.results import RList
-from .compat.subset_mc import SubsetMcResult
-from .inputs.table import read_table
 
 __all__ = ["assert_same_result"]
-
-# Functions, and settings that change no number.
-_IGNORED = {"model", "Xall", "xset", "call", "parl", "n_limit"}
-# What a difference in a field means. Each of these feeds the next, so only the first is reported.
-_CAUSES = {
-    "perms": "The permutations differ, so the seeds differ, or something else drew from the "
-    "stream between the seeding and the call.",
-    "X": "The designs differ, so the seeds or the samplers differ.",
-    "y": "X is the same, so the models differ.",
-}
 
 
 def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
@@ -79,30 +65,7 @@ def _fields(x: Any, name: str) -> dict[str, Any]:
             )
         effects = np.asarray(x, dtype=np.float64).ravel()
         return {"effects": pd.Series(effects, arguments.labels(None, name, len(effects)))}
-    fields = {key: x[key] for key in x if key not in _IGNORED}
-    if isinstance(x, SubsetMcResult):
-        fields["shapley"] = pd.Series(x.shapley, x.names)
-    if isinstance(x, KnnResult):
-        fields["X"] = _sample(x.X)
-    if isinstance(x, PermResult):
-        fields["X"] = pd.DataFrame(x.X, columns=x.colnames)
-        for key, rows in x.lone_estimates().items():
-            if fields.get(key) is not None:
-                fields[key] = fields[key].copy()
-                if key == "ShSE":
-                    fields[key][rows] = np.nan
-                else:
-                    fields[key].iloc[rows, 1:] = np.nan
-    return fields
-
-
-def _sample(X: Any) -> pd.DataFrame:
-    """Levels are numbered as they first appear, since only their equality counts."""
-    table = read_table(X)
-    values = table.values.copy()
-    for j in np.flatnonzero(table.of_kind("text", "factor")):
-        values[:, j] = pd.factorize(values[:, j])[0]
-    return pd.DataFrame(values, columns=table.names)
+    return x.comparable()
 
 
 def _differences(name: str, ours: Any, theirs: Any, tol: float) -> Iterator[str]:
@@ -158,31 +121,16 @@ def _numeric_difference(name: str, ours: Any, theirs: Any, tol: float) -> Iterat
 
 
 def _cause(ours: Any, theirs: Any, found: dict[str, list[str]], tol: float) -> list[str]:
-    """Where the two runs parted."""
-    if isinstance(ours, SubsetMcResult) and list(found) == ["shapley"]:
-        return ["The seeds, the data or the arguments differ; cat and discrete count from 0 here."]
-    if not isinstance(ours, PermResult | KnnResult):
-        return []
-    name = next((name for name in _CAUSES if name in found), None)
+    """Where the two runs parted. Each stage feeds the next, so only the first is reported."""
+    stages = ours.partings if isinstance(ours, RList) else ()
+    name = next((stage.field for stage in stages if stage.field in found), None)
     if name is None:
         return []
-    a, b = _fields(ours, "ours")[name], _fields(theirs, "theirs")[name]
+    a, b = ours.comparable()[name], theirs.comparable()[name]
     if a is None or b is None:
         return [f"Only {'theirs' if a is None else 'ours'} has outputs; call tell on the other."]
     if np.shape(a) != np.shape(b):
         return ["The sizes differ, so the calls have different arguments."]
-    if not (rows := np.flatnonzero(_wrong(a, b, tol).reshape(len(a), -1).any(axis=1))).size:
+    if not (wrong := np.argwhere(np.atleast_1d(_wrong(a, b, tol)))).size:
         return ["The inputs have different names."]
-    row, cause = int(rows[0]), _CAUSES[name]
-    if name == "X" and isinstance(ours, KnnResult):
-        cause = "The samples differ, so the data, the seeds or the samplers differ."
-    where = f"{cause} The first difference is at row {row} of {name} (counted from 0)"
-    return [where + (_drawn_by(ours, row) if name == "X" and isinstance(ours, PermResult) else ".")]
-
-
-def _drawn_by(x: PermResult, row: int) -> str:
-    if row < x.Nv:
-        return ", which Xall drew."
-    order, j = divmod((row - x.Nv) // (x.No * x.Ni), x.d - 1)
-    Sj, Sjc = x.perms[order, : j + 1].tolist(), x.perms[order, j + 1 :].tolist()
-    return f", which Xset drew, for Sj={Sj} and Sjc={Sjc}."
+    return [ours.parting_cause(name, int(wrong[0, 0]))]

@@ -36,7 +36,8 @@ class Case:
     """An R call beside its Python call. Both follow the same seed, and get the same `data`.
 
     With `prints`, the printed tables must be equal too. `needs` names what the data come from,
-    if not from the repository; such a case's X and y are never recorded.
+    if not from the repository; such a case's X and y are never recorded. `align` is applied
+    to the outcome of each language, for fields that the two spell or lay out differently.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Case:
     tol: float = 1e-10
     prints: bool = False
     needs: Literal["ozone", "live_r", "sklearn"] | None = None
+    align: Callable[[Outcome], Outcome] = dict
 
 
 def in_r(case: Case) -> tuple[Any, Outcome]:
@@ -55,7 +57,7 @@ def in_r(case: Case) -> tuple[Any, Outcome]:
     outcome = {NEXT_DRAW: oracle.to_numpy(oracle.function("runif")(1)), **oracle.leaves(x)}
     if case.prints:
         outcome[PRINTED] = tables(oracle.printed(x))
-    return x, {path or "value": leaf for path, leaf in outcome.items()}
+    return x, case.align({path or "value": leaf for path, leaf in outcome.items()})
 
 
 def in_python(case: Case) -> tuple[Any, Outcome]:
@@ -67,7 +69,7 @@ def in_python(case: Case) -> tuple[Any, Outcome]:
         outcome = {NEXT_DRAW: r.runif(1), **dict(_leaves(x, ""))}
     if case.prints:
         outcome[PRINTED] = tables(repr(x))
-    return x, {path or "value": leaf for path, leaf in outcome.items()}
+    return x, case.align({path or "value": leaf for path, leaf in outcome.items()})
 
 
 def tables(text: str) -> Any:

@@ -1,7 +1,11 @@
-"""R's outcomes as small JSON files. `make record` runs this module, and rewrites them."""
+"""R's outcomes as small JSON files. `make record` runs this module, and rewrites them.
+
+With the names of groups as arguments, it rewrites those alone.
+"""
 
 import json
 import os
+import sys
 import zlib
 from functools import cache
 from pathlib import Path
@@ -102,7 +106,7 @@ def write(group: str) -> int:
 
 
 def main() -> None:
-    for group in GROUPS:
+    for group in sys.argv[1:] or GROUPS:
         if group == "ozone" and not os.environ.get("OZONE_DATA"):
             print("ozone: left as it is, as OZONE_DATA is not set")
         else:

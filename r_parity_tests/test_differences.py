@@ -1,13 +1,7 @@
-"""Each row of the table of deliberate differences in docs/parity.md, with both behaviours.
+"""Each row of the table of deliberate differences in docs/parity.md, with both behaviours."""
 
-A difference is R code whose conditions must all hold, above a function that checks our side.
-"""
-
-import re
 import warnings
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import pysensitivity as ps
 from pysensitivity import r
 
-from . import oracle, samples
+from . import samples
+from .differences import Differences
 from .models import curved, uniform_all, uniform_set
 
 pytestmark = pytest.mark.filterwarnings("ignore::pysensitivity.InputWarning")
@@ -27,20 +22,8 @@ mc <- function(...) { set.seed(1); shapleySubsetMc(...)$shapley }
 knn <- function(X, y, ...) { set.seed(1); x <- shapleysobol_knn(NULL, X, ...); tell(x, y); x }
 same <- function(a, b) max(abs(a - b)) < 1e-10
 """
-
-
-class Difference(NamedTuple):
-    in_r: str
-    here: Callable[..., None]
-    data: Callable[[], dict[str, Any]]
-
-
-DIFFERENCES: dict[str, Difference] = {}
-
-
-def difference(row: str, in_r: str, data: Any = samples.smooth) -> Callable[[Any], Any]:
-    """Register the check below under the first cell of its `row` in the table."""
-    return lambda here: DIFFERENCES.setdefault(row, Difference(in_r, here, data))
+DIFFERENCES = Differences("parity.md", _HELPERS)
+difference = DIFFERENCES.add
 
 
 def mc(*args: Any, **options: Any) -> Any:
@@ -333,21 +316,15 @@ def _(X: Any, y: Any) -> None:
 @pytest.mark.recorded
 @pytest.mark.parametrize("row", DIFFERENCES)
 def test_here(row: str) -> None:
-    DIFFERENCES[row].here(**DIFFERENCES[row].data())
+    DIFFERENCES.assert_here(row)
 
 
 @pytest.mark.live_r
 @pytest.mark.parametrize("row", DIFFERENCES)
 def test_in_r(row: str) -> None:
-    code, _, data = DIFFERENCES[row]
-    conditions = oracle.to_numpy(oracle.run(_HELPERS + code, data()))
-    assert conditions.size
-    assert (conditions == 1).all(), conditions
+    DIFFERENCES.assert_in_r(row)
 
 
 @pytest.mark.recorded
 def test_the_table_has_these_rows_and_no_others() -> None:
-    page = (Path(__file__).parents[1] / "docs" / "parity.md").read_text(encoding="utf-8")
-    section = page.partition("## Deliberate differences")[2].partition("\n## ")[0]
-    rows = re.findall(r"^\| (.+?) \|", section, flags=re.MULTILINE)
-    assert [row for row in rows if row != "Case"] == list(DIFFERENCES)
+    DIFFERENCES.assert_as_documented()

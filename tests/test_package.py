@@ -32,6 +32,7 @@ MAY_IMPORT = {
     "testing": {*CHECKS, "inputs", "compat"},
 }
 CORE_LIBRARIES = {"joblib", "llvmlite", "numba", "numpy", "scipy"}
+FOR_THE_PACKAGE = {"comparable", "parting_cause", "run"}  # Users do not call these methods.
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 
 
@@ -88,5 +89,6 @@ def test_public_names_have_an_example_and_a_reference(name):
 def test_methods_of_results_have_an_example(name):
     methods = inspect.getmembers(type(saved.make(name)), inspect.isfunction)
     public = {key: inspect.getdoc(method) or "" for key, method in methods if key[0] != "_"}
+    public = {key: text for key, text in public.items() if key not in FOR_THE_PACKAGE}
     assert "save" in public
     assert [key for key, text in public.items() if ">>> " not in text] == []

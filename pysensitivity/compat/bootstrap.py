@@ -1,36 +1,70 @@
-"""The table of bias, error and "basic" interval that R makes of resampled estimates."""
+"""R's two ways to resample rows, and its table of bias, error and "basic" interval."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ..core.types import Floats
+from ..core.types import Floats, Ints
+from ..errors import warn
+from ..r.stream import current
+
+COLUMNS = ("original", "bias", "std. error", "min. c.i.", "max. c.i.")
+
+_DRAWN_AT_ONCE = 1 << 20
+
+
+def resamples(n: int, nboot: int) -> Ints:
+    """The rows of each resample with replacement: shape (nboot, n). R fills it by column."""
+    rows, step = np.empty((nboot, n), np.min_scalar_type(n)), max(1, _DRAWN_AT_ONCE // nboot)
+    for start in range(0, n, step):
+        count = min(step, n - start)
+        rows[:, start : start + count] = current().samples(n, nboot, count, replace=True).T
+    return rows
+
+
+def subsamples(n: int, size: int, nboot: int) -> Iterator[Ints]:
+    """The rows of each subsample without replacement. Each is drawn only when it is asked for."""
+    for _ in range(nboot):
+        yield current().samples(n, size)[0]
+
+
+def warn_if_too_few(nboot: int, conf: float) -> None:
+    if (nboot + 1) * (1 - conf) / 2 < 1 - 1e-9:
+        warn(
+            f"nboot={nboot} is too few for conf={conf:g}: the intervals end at the most extreme "
+            f"resamples. Use nboot={round(2 / (1 - conf))} or more."
+        )
 
 
 def basic_intervals(
-    original: Floats, replicas: Floats, conf: float, names: list[str]
+    original: Floats, replicas: Floats, conf: float, names: Sequence[str]
 ) -> pd.DataFrame:
     """One row for each estimate; `replicas` has one row for each resample."""
-    mean = replicas.mean(axis=0)
-    ordered = np.sort(replicas, axis=0)
-    # R gives no interval for an estimate that never moves.
-    moves = (np.abs(replicas - mean) >= np.minimum(1e-8, mean / 1e6)).any(axis=0)
-    low, high = (
-        np.where(moves, 2 * original - _quantile(ordered, (1 + side * conf) / 2), np.nan)
-        for side in (1, -1)
+    ends = np.array([_quantiles(column, conf) for column in replicas.T])
+    with np.errstate(invalid="ignore"):
+        bias, error = replicas.mean(axis=0) - original, replicas.std(axis=0, ddof=1)
+    columns = (original, bias, error, 2 * original - ends[:, 1], 2 * original - ends[:, 0])
+    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), index=list(names))
+
+
+def complement(table: pd.DataFrame) -> pd.DataFrame:
+    """The table of 1 minus each estimate, as R makes it: the sign of the bias stays."""
+    turned = table.copy()
+    turned[["original", "min. c.i.", "max. c.i."]] = (
+        1 - table[["original", "max. c.i.", "min. c.i."]].to_numpy()
     )
-    columns = {
-        "original": original,
-        "bias": mean - original,
-        "std. error": replicas.std(axis=0, ddof=1),
-        "min. c.i.": low,
-        "max. c.i.": high,
-    }
-    return pd.DataFrame(columns, index=names)
+    return turned
 
 
-def _quantile(ordered: Floats, level: float) -> Floats:
-    """The (R + 1)·level-th of R ordered values, interpolated on the normal scale."""
-    n = len(ordered)
-    scores = ndtri(np.arange(1, n + 1) / (n + 1))
-    return np.array([np.interp(ndtri(level), scores, column) for column in ordered.T])
+def _quantiles(replicas: Floats, conf: float) -> Floats:
+    """The two ends among the finite replicas, interpolated on the normal scale."""
+    ordered = np.sort(replicas[np.isfinite(replicas)])
+    if (
+        not len(ordered)
+        or (np.abs(ordered - ordered.mean()) < min(1e-8, ordered.mean() / 1e6)).all()
+    ):
+        return np.full(2, np.nan)  # R gives no interval for an estimate that never moves.
+    scores = ndtri(np.arange(1, len(ordered) + 1) / (len(ordered) + 1))
+    return np.interp(ndtri([(1 - conf) / 2, (1 + conf) / 2]), scores, ordered)

@@ -1,26 +1,61 @@
-"""What R-style results share: fields by attribute or by key, a notebook view and a plot."""
+"""What R-style results share: fields by attribute or by key, a notebook view and a plot.
+
+`read_rds`, `from_r` and `assert_same_result` know nothing of any one function. They call the
+methods `from_r_fields`, `comparable` and `parting_cause` of its result class.
+"""
 
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
 from ..errors import listing
+from ..inputs.table import read_table
 from ..storage import Saveable
 from ..views.notebook import notebook_view
 from ..views.plotting import SHARES, plot_indices
 from .functions import RECORDS
+from .objects.fields import Fields
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Functions, and settings that change no number.
+_NOT_COMPARED = {"model", "Xall", "xset", "call", "parl", "n_limit"}
 
-class RList:
+
+class Parting(NamedTuple):
+    """A field that feeds the later ones, and what it means if two runs first differ there."""
+
+    field: str
+    cause: str
+
+
+class RList(Saveable, ABC):
     """A dataclass that also reads like an R list: `x.n_knn`, `x["n_knn"]` or `x["n.knn"]`."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
+    _records = RECORDS
+
+    partings: ClassVar[tuple[Parting, ...]] = ()
+    """The stages of a call, in order."""
+
+    @classmethod
+    @abstractmethod
+    def from_r_fields(cls, fields: Fields) -> Self:
+        """Our object for R's own. A ValueError says what is wrong with it, in lower case."""
+
+    def comparable(self) -> dict[str, Any]:
+        """The fields that `assert_same_result` compares, labelled by input where they can be."""
+        return {key: self[key] for key in self if key not in _NOT_COMPARED}
+
+    def parting_cause(self, field: str, row: int) -> str:
+        """What it means that two runs first differ at this `row` of one of the `partings`."""
+        cause = dict(self.partings)[field]
+        return f"{cause} The first difference is at row {row} of {field} (counted from 0)."
 
     def keys(self) -> list[str]:
         """The names of the fields.
@@ -48,10 +83,10 @@ class RList:
         return iter(self.keys())
 
 
-class RResult(RList, Saveable, ABC):
-    """A result with one or more tables of indices."""
+class RResult(RList):
+    """A result with one or more tables of indices. Its plot always shows the range `_span`."""
 
-    _records = RECORDS
+    _span: ClassVar[tuple[float, float]] = SHARES
 
     @abstractmethod
     def _heading(self) -> str:
@@ -100,8 +135,17 @@ class RResult(RList, Saveable, ABC):
         """
         tables = self._told_tables()
         label = "Share of the variance" if len(tables) > 1 else next(iter(tables))
-        return plot_indices(tables, label, SHARES, ax, ylim, title)
+        return plot_indices(tables, label, self._span, ax, ylim, title)
 
     def _repr_html_(self) -> str:
         tables = self._tables()
         return notebook_view(self._heading(), tables, "" if tables else "Waiting for tell(x, y).")
+
+
+def comparable_sample(X: Any) -> pd.DataFrame:
+    """A sample as numbers. Levels are numbered as they first appear, as only equality counts."""
+    table = read_table(X)
+    values = table.values.copy()
+    for j in np.flatnonzero(table.of_kind("text", "factor")):
+        values[:, j] = pd.factorize(values[:, j])[0]
+    return pd.DataFrame(values, columns=table.names)

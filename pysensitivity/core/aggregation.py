@@ -35,3 +35,25 @@ def by_input(by_position: Floats, orders: Ints) -> Floats:
     moved = np.empty_like(by_position)
     moved[np.arange(len(orders))[:, None], orders] = by_position
     return moved
+
+
+def proportional_potentials(game: Floats) -> Floats:
+    """P(S) = v(S) / Σ_{i in S} 1/P(S − i), with P(∅) = 1, for a game v in bitmask order."""
+    p = len(game).bit_length() - 1
+    size, potentials = sizes(p), np.ones(len(game))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for k in range(1, p + 1):
+            masks = np.flatnonzero(size == k)
+            total = np.zeros(len(masks))
+            for i in range(p):
+                holding = masks >> i & 1 == 1
+                total[holding] += 1 / potentials[masks[holding] ^ (1 << i)]
+            potentials[masks] = game[masks] / total
+    return potentials
+
+
+def proportional_value(potentials: Floats) -> Floats:
+    """Player i gets P(K) / P(K − i), where K is the set of all players. The values sum to v(K)."""
+    p = len(potentials).bit_length() - 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return potentials[-1] / potentials[(len(potentials) - 1) ^ (1 << np.arange(p))]

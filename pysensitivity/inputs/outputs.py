@@ -24,6 +24,10 @@ class Outputs(NamedTuple):
         """A vector for a single output."""
         return self.values[:, 0] if self.names is None else self.values
 
+    def labelled(self) -> Any:
+        """A vector for a single output, and otherwise a DataFrame with their names."""
+        return self.plain() if self.names is None else pd.DataFrame(self.values, columns=self.names)
+
 
 def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
     """`n` rows of numbers, which may still be missing. Only with `several` may there be columns."""

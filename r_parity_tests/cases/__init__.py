@@ -1,13 +1,18 @@
-"""The one list of cases, in groups. Each group has one file of recordings."""
+"""The one list of cases, in groups. Each group has one file of recordings.
 
-from . import knn, linear_gaussian, perm, real_data, stream, subset_mc
+A module of this folder that has a list `CASES` is a group of its own name.
+"""
 
+import pkgutil
+from importlib import import_module
+
+from . import real_data
+
+_MODULES = {
+    name: import_module(f".{name}", __name__) for _, name, _ in pkgutil.iter_modules(__path__)
+}
 GROUPS = {
-    "stream": stream.CASES,
-    "subset_mc": subset_mc.CASES,
-    "perm": perm.CASES,
-    "linear_gaussian": linear_gaussian.CASES,
-    "knn": knn.CASES,
+    **{name: module.CASES for name, module in _MODULES.items() if hasattr(module, "CASES")},
     "r_data": real_data.R_DATA,
     "ozone": real_data.OZONE,
 }

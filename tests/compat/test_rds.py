@@ -95,7 +95,7 @@ def test_functions_are_left_out_and_factors_kept():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("other_frame", "class 'data.frame', not a result of shapleySubsetMc"),
+        ("other_frame", "class 'data.frame', not a result of a function that"),
         ("other_function", "a function"),
         ("other_list", "a plain R list"),
         ("other_vector", "an R vector"),

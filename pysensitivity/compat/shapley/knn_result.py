@@ -6,19 +6,31 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..core.subsets import binomials
-from ..core.types import Floats, Ints
-from ..errors import warn
-from ..inputs import diagnostics
-from ..inputs.outputs import Outputs, refuse_constant, sample_outputs
-from ..inputs.table import Table, read_table
-from ..r.stream import current
-from ..views.progress import progress_bar
-from .bootstrap import basic_intervals
+from ...core.subsets import binomials
+from ...core.types import Floats, Ints
+from ...inputs import diagnostics
+from ...inputs.outputs import Outputs, refuse_constant, sample_outputs
+from ...inputs.table import Table, read_table
+from ...r.stream import current
+from ...views.progress import progress_bar
+from ..bootstrap import basic_intervals, complement, subsamples, warn_if_too_few
+from ..designs import OTHER_MODELS, RDesign
+from ..objects.fields import (
+    Fields,
+    as_count,
+    as_floats,
+    as_number,
+    as_positions,
+    as_subsets_by_size,
+    as_table,
+    as_texts,
+    as_vector,
+    as_vectors,
+)
+from ..printing import format_call, format_table
+from ..results import Parting, RList, comparable_sample
 from .knn_elements import closed_indices, rescaled
 from .knn_subsets import list_subsets, shapley_from_closed
-from .printing import format_table
-from .results import RList, RResult
 
 # By U: the label of R's column, and the start of R's title.
 _LABELS = {
@@ -36,12 +48,16 @@ class SobolIndices(RList):
     Sobol: pd.DataFrame
     Sobol_tot: pd.DataFrame
 
+    @classmethod
+    def from_r_fields(cls, fields: Fields) -> Self:
+        return cls(fields.required("Sobol", as_table), fields.required("Sobol.tot", as_table))
+
     def __repr__(self) -> str:
         return f"$Sobol\n{format_table(self.Sobol)}\n\n$Sobol.tot\n{format_table(self.Sobol_tot)}\n"
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class KnnResult(RResult):
+class KnnResult(RDesign):
     """The arguments of `shapleysobol_knn`, and once `y` is known, its estimates.
 
     Without `U`, `Shap` has the effects, `indices[k]` the subsets of size k as columns, `VE[k]`
@@ -73,21 +89,50 @@ class KnnResult(RResult):
     conf_int: pd.DataFrame | None = None
     unscaled: Any = field(default=None, repr=False)
 
-    def tell(self, y: Any = None) -> Self:
-        """Complete this object, in place, with one output for each row of `X`, and return it.
+    partings = (
+        Parting("X", "The samples differ, so the data, the seeds or the samplers differ."),
+        OTHER_MODELS,
+    )
 
-        Examples
-        --------
-        >>> import numpy as np
-        >>> import pysensitivity as ps
-        >>> from pysensitivity import r
-        >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
-        >>> ps.shapleysobol_knn(None, X).tell(ps.ishigami_fun(X)).Shap.shape
-        (3, 1)
-        """
-        sample = self.X if self.unscaled is None else self.unscaled
+    @classmethod
+    def from_r_fields(cls, fields: Fields) -> Self:
+        options = {
+            "method": fields.required("method", as_texts)[0],
+            "n_knn": fields.required("n.knn", as_count),
+            "U": fields.optional("U", _as_subsets),
+            "n_perm": fields.optional("n.perm", as_count),
+            "noise": bool(fields.required("noise", as_count)),
+            "rescale": bool(fields.required("rescale", as_count)),
+            "nboot": fields.optional("nboot", as_count) or None,
+        }
+        return cls(
+            call=format_call("shapleysobol_knn", **options),
+            X=fields.required("X", lambda X: X),
+            n_limit=fields.required("n.limit", as_number),
+            boot=options["nboot"] is not None,
+            boot_level=fields.required("boot.level", as_number),
+            conf=fields.required("conf", as_number),
+            parl=fields.optional("parl", as_count),
+            y=fields.optional("y", as_vector),
+            VE=fields.optional("VE", as_vectors),
+            indices=fields.optional("indices", as_subsets_by_size),
+            w=fields.optional("w", as_vector),
+            **{name: fields.optional(name, as_table) for name in ("Shap", "Sobol", "conf_int")},
+            **options,
+        )
+
+    def comparable(self) -> dict[str, Any]:
+        return super().comparable() | {"X": comparable_sample(self.X)}
+
+    def _sample(self) -> Any:
+        return self.X if self.unscaled is None else self.unscaled
+
+    def _read_outputs(self, y: Any) -> Outputs:
+        return sample_outputs(y, "y", read_table(self._sample()))
+
+    def _estimate(self, outputs: Outputs) -> None:
+        sample = self._sample()
         table = read_table(sample)
-        outputs = sample_outputs(self.y if y is None else y, "y", table)
         diagnostics.warn_of_sample(table, diagnostics.distinct_counts(table), outputs.values)
         real, values = ~table.of_kind("text", "factor"), table.values.copy()
         if not self.rescale:
@@ -95,12 +140,11 @@ class KnnResult(RResult):
             diagnostics.warn_of_unequal_spreads(table, real, remedy)
         elif real.any():
             values[:, real] = rescaled(values[:, real])
-        self._estimate(table, values, outputs.plain())
+        self._estimate_indices(table, values, outputs.plain())
         if self.rescale:
             self.unscaled, self.X = sample, _with_values(sample, values, real)
-        return self
 
-    def _estimate(self, table: Table, values: Floats, y: Floats) -> None:
+    def _estimate_indices(self, table: Table, values: Floats, y: Floats) -> None:
         (n, p), factors, stream = values.shape, table.of_kind("text", "factor"), current()
         perms = stream.samples(p, p, self.n_perm) if self.n_perm and self.U is None else None
         groups = list_subsets(p, self.U, perms)
@@ -121,7 +165,7 @@ class KnnResult(RResult):
         with progress_bar(len(searched) * (1 + (self.nboot or 0)), "subsets") as bar:
             closed, original = estimate(np.arange(n))
             size = round(n * self.boot_level)
-            replicas = [estimate(stream.samples(n, size)[0])[1] for _ in range(self.nboot or 0)]
+            replicas = [estimate(rows)[1] for rows in subsamples(n, size, self.nboot or 0)]
 
         names = table.names
         if isinstance(self.U, list):
@@ -140,16 +184,9 @@ class KnnResult(RResult):
         self.w = 1 / binomials(p - 1) if perms is None else np.ones(p)
 
     def _intervals(self, original: Floats, replicas: Floats, names: list[str]) -> pd.DataFrame:
-        if (len(replicas) + 1) * (1 - self.conf) / 2 < 1 - 1e-9:
-            warn(
-                f"nboot={self.nboot} is too few for conf={self.conf:g}: the intervals end at the "
-                f"most extreme subsamples. Use nboot={round(2 / (1 - self.conf))} or more."
-            )
+        warn_if_too_few(len(replicas), self.conf)
         table = basic_intervals(original, replicas, self.conf, names)
-        if self.U == 0:  # R turns closed indices into total ones, but leaves the sign of the bias
-            turned = 1 - table[["original", "max. c.i.", "min. c.i."]].to_numpy()
-            table[["original", "min. c.i.", "max. c.i."]] = turned
-        return table
+        return complement(table) if self.U == 0 else table
 
     def extract(self) -> SobolIndices:
         """The first-order and total Sobol' indices that were estimated on the way to `Shap`.
@@ -195,6 +232,12 @@ class KnnResult(RResult):
     def __repr__(self) -> str:
         body = format_table(self.to_frame(), missing="NA") if self._tables() else "NULL"
         return f"\nCall:\n{self.call}\n\n{self._heading()}\n{body}"
+
+
+def _as_subsets(U: Any) -> int | list[Ints]:
+    if isinstance(U, list):
+        return [as_positions(subset).ravel() for subset in U]
+    return [np.flatnonzero(row) for row in as_floats(U)] if U.ndim == 2 else as_count(U)
 
 
 def _with_values(sample: Any, values: Floats, real: Any) -> Any:

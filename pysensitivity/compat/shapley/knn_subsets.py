@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import arguments
-from ..core.aggregation import permutation_gains, subset_aggregation
-from ..core.types import Floats, Ints
-from ..inputs.limits import check_subsets
+from ... import arguments
+from ...core.aggregation import permutation_gains, subset_aggregation
+from ...core.types import Floats, Ints
+from ...inputs.limits import check_subsets
 
 _BYTES_PER_SUBSET = 400
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.elements import conditional_variance, standardise
-from ..core.gaussian import NEGLIGIBLE, correlation, spectral
-from ..core.search import Rounding, Search, Space
-from ..core.tour import short_tour
-from ..core.types import Bools, Floats, Ints
-from ..r.stream import current
+from ...core.elements import conditional_variance, standardise
+from ...core.gaussian import NEGLIGIBLE, correlation, spectral
+from ...core.search import Rounding, Search, Space
+from ...core.tour import short_tour
+from ...core.types import Bools, Floats, Ints
+from ...r.stream import current
 
 # R codes a factor as indicators times √2/2, so two levels differ in two columns, by this each.
 _HALF = (np.sqrt(2) / 2) ** 2

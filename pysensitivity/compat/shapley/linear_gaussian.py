@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
-from .. import arguments
-from ..core.aggregation import subset_aggregation
-from ..core.gaussian import NEGLIGIBLE, block, correlation, linear_residuals
-from ..core.types import Floats
-from ..errors import warn
-from ..inputs.limits import check_subsets
+from ... import arguments
+from ...core.aggregation import subset_aggregation
+from ...core.gaussian import NEGLIGIBLE, block, correlation, linear_residuals
+from ...core.types import Floats
+from ...errors import warn
+from ...inputs.limits import check_subsets
 
 _BYTES_PER_SUBSET = 80
 

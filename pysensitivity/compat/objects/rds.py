@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..storage import PathLike
-from .r_objects import Result, RObject, convert
+from ...storage import PathLike
+from .convert import convert
+from .r_object import RObject
 
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _XDR = b"X\n"
@@ -20,7 +21,7 @@ _FORMATS = (_XDR, b"A\n", b"A\r\n", b"B\n")
 _LATIN1 = 4  # a flag of R's strings
 
 
-def read_rds(path: PathLike) -> Result:
+def read_rds(path: PathLike) -> Any:
     """Our result object for a result of R's `sensitivity` package that `saveRDS` wrote.
 
     It needs the extra `rds`, and no R. Nothing in the file is run: functions are left out.

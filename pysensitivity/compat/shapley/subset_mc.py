@@ -3,26 +3,27 @@
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from .. import arguments
-from ..core.aggregation import subset_aggregation
-from ..core.elements import conditional_variance, standardise
-from ..core.gaussian import NEGLIGIBLE
-from ..core.search import Rounding, Search, Space
-from ..core.subsets import heuristic_accuracies, members
-from ..core.types import Bools, Floats, Ints
-from ..errors import warn
-from ..inputs.limits import check_subsets
-from ..inputs.outputs import sample_outputs
-from ..inputs.table import read_table
-from ..r.stream import Stream, current
-from ..views.progress import progress_bar
-from .printing import format_table
-from .results import RResult
+from ... import arguments
+from ...core.aggregation import subset_aggregation
+from ...core.elements import conditional_variance, standardise
+from ...core.gaussian import NEGLIGIBLE
+from ...core.search import Rounding, Search, Space
+from ...core.subsets import heuristic_accuracies, members
+from ...core.types import Bools, Floats, Ints
+from ...errors import warn
+from ...inputs.limits import check_subsets
+from ...inputs.outputs import sample_outputs
+from ...inputs.table import read_table
+from ...r.stream import Stream, current
+from ...views.progress import progress_bar
+from ..objects.fields import Fields, as_count, as_texts, as_vector
+from ..printing import format_table
+from ..results import Parting, RResult
 from .subset_columns import read_roles
 
 _SHUFFLED_AT_ONCE = 1 << 20
@@ -36,6 +37,28 @@ class SubsetMcResult(RResult):
     shapley: Floats
     cost: int
     names: list[str]
+
+    partings = (
+        Parting("cost", "The costs differ, so the arguments or the sizes of the samples differ."),
+        Parting(
+            "shapley",
+            "The seeds, the data or the arguments differ; cat and discrete count from 0 here.",
+        ),
+    )
+
+    @classmethod
+    def from_r_fields(cls, fields: Fields) -> Self:
+        return cls(
+            fields.required("shapley", as_vector),
+            fields.required("cost", as_count),
+            fields.required("names", as_texts),
+        )
+
+    def comparable(self) -> dict[str, Any]:
+        return super().comparable() | {"shapley": pd.Series(self.shapley, self.names)}
+
+    def parting_cause(self, field: str, row: int) -> str:
+        return dict(self.partings)[field]
 
     def _heading(self) -> str:
         return f"shapleySubsetMc: {len(self.names)} inputs, cost {self.cost}"

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import arguments
-from ..core.types import Bools, Floats, Ints
-from ..errors import listing, warn
-from ..inputs import diagnostics
-from ..inputs.table import Table
+from ... import arguments
+from ...core.types import Bools, Floats, Ints
+from ...errors import listing, warn
+from ...inputs import diagnostics
+from ...inputs.table import Table
 
 
 class Roles(NamedTuple):

@@ -5,23 +5,24 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from .. import arguments
-from ..core.subsets import all_orders
-from ..core.types import Ints
-from ..inputs.limits import amount, check_memory
-from ..inputs.models import fitted_names, read_model, run_model
-from ..r.stream import current
-from .perm_design import Sampler, draw_design, owner
+from ... import arguments
+from ...core.subsets import all_orders
+from ...core.types import Ints
+from ...inputs.limits import amount, check_memory
+from ...inputs.models import fitted_names
+from ...r.stream import current
+from ..designs import read_r_model
+from ..printing import format_call
+from .perm_design import RSampler, draw_design, owner
 from .perm_result import PermExResult, PermRandResult, PermResult
-from .printing import format_call
 
 Result = TypeVar("Result", bound=PermResult)
 
 
 def shapleyPermRand(
     model: Any = None,
-    Xall: Sampler | None = None,
-    Xset: Sampler | None = None,
+    Xall: RSampler | None = None,
+    Xset: RSampler | None = None,
     d: float | None = None,
     Nv: float | None = None,
     m: float | None = None,
@@ -87,8 +88,8 @@ def shapleyPermRand(
 
 def shapleyPermEx(
     model: Any = None,
-    Xall: Sampler | None = None,
-    Xset: Sampler | None = None,
+    Xall: RSampler | None = None,
+    Xset: RSampler | None = None,
     d: float | None = None,
     Nv: float | None = None,
     No: float | None = None,
@@ -159,13 +160,10 @@ def _run(
     if colnames is None:
         colnames = (inputs and inputs.names) or fitted_names(model, d)
     names = arguments.labels(colnames, "colnames", d)
-    call = format_call(kind._tag, model=model, Xall=Xall, Xset=Xset, **sizes, **model_args)
-    runner = read_model(model, names, model_args.pop("loop", False), model_args)
+    call = format_call(kind.function, model=model, Xall=Xall, Xset=Xset, **sizes, **model_args)
+    runner = read_r_model(model, names, model_args)
 
     perms = draw_perms()
     X = draw_design(Xall, Xset, perms, sizes["Nv"], sizes["No"], sizes["Ni"])
     fields: dict[str, Any] = {"model": model, "Xall": Xall, "xset": Xset, **sizes}
-    x = kind(X=X, colnames=names, perms=perms, call=call, **fields)
-    if runner is not None:
-        x.tell(run_model(runner, runner.whole(X.copy()), len(X), x).plain())
-    return x
+    return kind(X=X, colnames=names, perms=perms, call=call, **fields).run(runner)

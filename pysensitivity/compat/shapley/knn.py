@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from .. import arguments
-from ..errors import warn
-from ..inputs.limits import amount, check_memory
-from ..inputs.models import read_model, run_model
-from ..inputs.table import read_table
+from ... import arguments
+from ...errors import warn
+from ...inputs.limits import amount, check_memory
+from ...inputs.table import read_table
+from ..designs import read_r_model
+from ..printing import format_call
 from .knn_result import KnnResult
 from .knn_subsets import check_all_subsets, read_U
-from .printing import format_call
 
 
 def shapleysobol_knn(
@@ -107,11 +107,8 @@ def shapleysobol_knn(
     defaults = zip(options.items(), (shapleysobol_knn.__defaults__ or ())[2:], strict=True)
     changed = {key: value for (key, value), default in defaults if value != default}
     call = format_call("shapleysobol_knn", model=model, X=X, **changed, **model_args)
-    runner = read_model(model, table.names, model_args.pop("loop", False), model_args)
-    x = KnnResult(call=call, X=table.points(), boot=nboot is not None, **options)
-    if runner is not None:
-        x.tell(run_model(runner, runner.whole(table.points()), n, x).plain())
-    return x
+    runner = read_r_model(model, table.names, model_args)
+    return KnnResult(call=call, X=table.points(), boot=nboot is not None, **options).run(runner)
 
 
 def _permutations(n_perm: float | None, p: int) -> int | None:

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ..core.aggregation import by_input
-from ..core.types import Floats, Ints
-from ..distributions.base import Distribution
-from ..errors import listing
-from ..views.progress import progress_bar
+from ...core.aggregation import by_input
+from ...core.types import Floats, Ints
+from ...distributions.base import Distribution
+from ...errors import listing
+from ...views.progress import progress_bar
 
-Sampler = Callable[..., Any]
+RSampler = Callable[..., Any]
 
 _BATCH_VALUES = 1 << 21
 
 
-def owner(Xall: Sampler, Xset: Sampler) -> Distribution | None:
+def owner(Xall: RSampler, Xset: RSampler) -> Distribution | None:
     """The ready-made distribution whose own two samplers these are, if there is one."""
     inputs = getattr(Xall, "__self__", None)
     if not isinstance(inputs, Distribution):
@@ -25,7 +25,7 @@ def owner(Xall: Sampler, Xset: Sampler) -> Distribution | None:
     return inputs if (Xall, Xset) == own else None
 
 
-def draw_design(Xall: Sampler, Xset: Sampler, perms: Ints, Nv: int, No: int, Ni: int) -> Floats:
+def draw_design(Xall: RSampler, Xset: RSampler, perms: Ints, Nv: int, No: int, Ni: int) -> Floats:
     """Nv points from Xall, then Ni for each permutation, each j and each of No outer points."""
     m, d = perms.shape
     X = np.empty((Nv + m * (d - 1) * No * Ni, d))
@@ -48,7 +48,7 @@ def draw_design(Xall: Sampler, Xset: Sampler, perms: Ints, Nv: int, No: int, Ni:
     return X
 
 
-def _by_calls(Xset: Sampler, orders: Ints, No: int, Ni: int) -> Floats:
+def _by_calls(Xset: RSampler, orders: Ints, No: int, Ni: int) -> Floats:
     m, d = orders.shape
     by_position = np.empty((m, d - 1, No, Ni, d))
     outer = np.empty((m, d - 1, No, d))

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .r_objects import Result, RObject, convert
+from .convert import convert
+from .r_object import RObject
 
 _NA_INTEGER = -(2**31)
 
 
-def from_r(obj: Any) -> Result:
+def from_r(obj: Any) -> Any:
     """Our result object for a result of R's `sensitivity` package, held by rpy2.
 
     The data are copied, and no R code runs. Functions are left out, and positions count from 0.

@@ -7,13 +7,24 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from .. import arguments
-from ..core.aggregation import by_input, permutation_gains
-from ..core.elements import conditional_variance, standardise
-from ..core.types import Bools, Floats, Ints
-from ..inputs.outputs import design_outputs, refuse_constant
-from .printing import format_table
-from .results import RResult
+from ... import arguments
+from ...core.aggregation import by_input, permutation_gains
+from ...core.elements import conditional_variance, standardise
+from ...core.types import Bools, Floats, Ints
+from ...inputs.outputs import Outputs, refuse_constant
+from ..designs import RDesign
+from ..objects.fields import (
+    Fields,
+    as_count,
+    as_floats,
+    as_number,
+    as_positions,
+    as_table,
+    as_texts,
+    as_vector,
+)
+from ..printing import format_call, format_table
+from ..results import Parting
 
 _Z = 1.96
 _SECTIONS = (
@@ -25,7 +36,7 @@ INTERNALS = ("Sh", "ShSE", "Vsob", "Tsob", "VarY", "EY")
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class PermResult(RResult):
+class PermResult(RDesign):
     """A design `X`, and once its outputs `y` are known, three tables of indices.
 
     `Shapley` has the Shapley effects, `SobolS` the full first-order Sobol' indices and `SobolT`
@@ -33,7 +44,7 @@ class PermResult(RResult):
     `perms` counts from 0.
     """
 
-    _tag: ClassVar[str]
+    function: ClassVar[str]
     model: Any = None
     Xall: Any = None
     xset: Any = None
@@ -52,6 +63,59 @@ class PermResult(RResult):
     V: float | None = None
     E: float | None = None
     returned: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    partings = (
+        Parting(
+            "perms",
+            "The permutations differ, so the seeds differ, or something else drew from the stream "
+            "between the seeding and the call.",
+        ),
+        *RDesign.partings,
+    )
+
+    @classmethod
+    def from_r_fields(cls, fields: Fields) -> Self:
+        names = [x for x in ("d", "Nv", "m", "No", "Ni") if x in cls.__dataclass_fields__]
+        sizes = {name: fields.required(name, as_count) for name in names}
+        x = cls(
+            X=fields.required("X", as_floats),
+            colnames=fields.required("colnames", as_texts),
+            perms=fields.required("perms", as_positions),
+            call=format_call(cls.function, **sizes),
+            y=fields.optional("y", as_vector),
+            **{name: fields.optional(name, as_table) for name in ("Shapley", "SobolS", "SobolT")},
+            **{name: fields.optional(name, as_number) for name in ("V", "E")},
+            **sizes,
+        )
+        for name in INTERNALS:
+            if name in fields.items:
+                convert = as_number if name in ("VarY", "EY") else as_vector
+                x.returned[name] = fields.required(name, convert)
+        m = sizes.get("m", len(x.perms))
+        if x.perms.shape != (m, x.d) or x.X.shape != (x.Nv + m * (x.d - 1) * x.No * x.Ni, x.d):
+            raise ValueError(f"the shapes of X and perms do not match {x.call}")
+        return x
+
+    def comparable(self) -> dict[str, Any]:
+        fields = super().comparable() | {"X": pd.DataFrame(self.X, columns=self.colnames)}
+        for key, rows in self.lone_estimates().items():
+            if fields.get(key) is not None:
+                fields[key] = fields[key].copy()
+                if key == "ShSE":
+                    fields[key][rows] = np.nan
+                else:
+                    fields[key].iloc[rows, 1:] = np.nan
+        return fields
+
+    def parting_cause(self, field: str, row: int) -> str:
+        cause = super().parting_cause(field, row)
+        if field != "X":
+            return cause
+        if row < self.Nv:
+            return f"{cause[:-1]}, which Xall drew."
+        order, j = divmod((row - self.Nv) // (self.No * self.Ni), self.d - 1)
+        Sj, Sjc = self.perms[order, : j + 1].tolist(), self.perms[order, j + 1 :].tolist()
+        return f"{cause[:-1]}, which Xset drew, for Sj={Sj} and Sjc={Sjc}."
 
     def tell(self, y: Any = None, return_var: Any = None) -> Self:
         """Complete this object, in place, with one output for each row of `X`, and return it.
@@ -72,7 +136,14 @@ class PermResult(RResult):
         asked = [
             arguments.choice(x, "return_var", INTERNALS) for x in arguments.as_list(return_var)
         ]
-        outputs = design_outputs(self.y if y is None else y, len(self.X), self)
+        super().tell(y)
+        shapley, first, total = (table.to_numpy().T for table in self._tables().values())
+        columns = (shapley[0], shapley[1], first[0], total[0])
+        values = (*(column.copy() for column in columns), self.V, self.E)
+        self.returned = {name: values[INTERNALS.index(name)] for name in asked}
+        return self
+
+    def _estimate(self, outputs: Outputs) -> None:
         refuse_constant(outputs, "y", self, self.Nv)
         centred, scale = standardise(outputs.plain())
         variance = conditional_variance(centred[: self.Nv])
@@ -89,9 +160,6 @@ class PermResult(RResult):
         self.Shapley = self._table(gains.mean(axis=0), error, reach)
         self.SobolS = self._table(1 - first, first_error, _Z)
         self.SobolT = self._table(total, total_error, _Z)
-        values = (gains.mean(axis=0), error, 1 - first, total, self.V, self.E)
-        self.returned = {name: values[INTERNALS.index(name)] for name in asked}
-        return self
 
     @abstractmethod
     def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
@@ -157,7 +225,7 @@ class PermResult(RResult):
 class PermRandResult(PermResult):
     """A `PermResult` on `m` random permutations."""
 
-    _tag = "shapleyPermRand"
+    function = "shapleyPermRand"
     m: int
 
     def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
@@ -171,7 +239,7 @@ class PermRandResult(PermResult):
 class PermExResult(PermResult):
     """A `PermResult` on all the permutations. Its errors are R's, which are not calibrated."""
 
-    _tag = "shapleyPermEx"
+    function = "shapleyPermEx"
 
     def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
         spreads = np.pad(terms.var(axis=2), [(0, 0), (0, 1)], mode="edge")

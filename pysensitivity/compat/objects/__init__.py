@@ -1,0 +1,1 @@
+"""Reading the results of R, from its files and through rpy2."""

@@ -1,0 +1,48 @@
+"""R's results as ours: finding the class that knows how to read one."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import listing
+from ..functions import FUNCTIONS
+from .fields import Fields
+from .r_object import RObject
+
+
+def convert(x: RObject, source: str) -> Any:
+    """Our object for R's result `x`. `source` names it in an error."""
+    classes, fields, contents = x.marks("class"), Fields(x), x.contents()
+    for function in FUNCTIONS:
+        if function.returned(classes, list(fields.items)):
+            try:
+                return function.record.find_class().from_r_fields(fields)
+            except ValueError as error:
+                raise ValueError(
+                    f"{source} is not a whole result of R's sensitivity package: {error}. Use the "
+                    "object as the package returned it."
+                ) from error
+    plain = not classes and not x.marks("dim")
+    if plain and isinstance(contents, np.ndarray) and _are_effects(contents):
+        return contents
+    raise ValueError(
+        f"{source} holds {_kind(x)}, not a result of a function that pysensitivity ports. Give one "
+        "such result by itself; for other R objects, use the packages rdata or rpy2."
+    )
+
+
+def _are_effects(values: NDArray[Any]) -> bool:
+    """`shapleyLinearGaussian` returns a bare vector, known only by its sum."""
+    return values.dtype.kind == "f" and math.isclose(values.sum(), 1, abs_tol=1e-6)
+
+
+def _kind(x: RObject) -> str:
+    if classes := x.marks("class"):
+        return f"an R object of class {listing(classes)}"
+    if (contents := x.contents()) is None:
+        return "NULL, a function or another R object without data"
+    if isinstance(contents, list):
+        return "a plain R list"
+    return "an R matrix" if x.marks("dim") else "an R vector that is not effects with the sum 1"

@@ -1,0 +1,48 @@
+"""One view of an R object. `read_rds` and `from_r` differ only in how they look into it."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+
+class RObject(ABC):
+    """A view of an R object that reads only what it is asked for, and evaluates nothing."""
+
+    @abstractmethod
+    def contents(self) -> "NDArray[Any] | list[RObject] | None":
+        """A vector, flat and with NA as NaN or None; the items of a list; None for all else."""
+
+    @abstractmethod
+    def attribute(self, name: str) -> "RObject | None":
+        """The attribute, if there is one."""
+
+    def marks(self, name: str) -> list[Any]:
+        """An attribute as a list, which is empty if there is none."""
+        found = self.attribute(name)
+        contents = None if found is None else found.contents()
+        return contents.tolist() if isinstance(contents, np.ndarray) else contents or []
+
+    def value(self) -> Any:
+        """An array, a Categorical, a DataFrame (also for a labelled matrix), a list or None."""
+        contents, classes = self.contents(), self.marks("class")
+        if isinstance(contents, list):
+            items = [item.value() for item in contents]
+            if "data.frame" not in classes:
+                return items
+            columns = dict(zip(self.marks("names"), items, strict=True))
+            rows = self.marks("row.names")
+            return pd.DataFrame(columns, index=rows if rows and isinstance(rows[0], str) else None)
+        if contents is None:
+            return None
+        if "factor" in classes:
+            codes = np.nan_to_num(contents).astype(np.int64) - 1
+            return pd.Categorical.from_codes(codes, self.marks("levels"), "ordered" in classes)
+        array = contents.reshape(self.marks("dim") or -1, order="F")
+        labels = [item.value() for item in self.marks("dimnames")]
+        if len(labels) != 2:
+            return array
+        # R keeps a list of names, as it makes for some U, in the place of a vector of them.
+        return pd.DataFrame(array, *(None if x is None else np.ravel(x) for x in labels))

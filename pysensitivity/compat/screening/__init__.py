@@ -1,0 +1,1 @@
+"""Cheap first looks at many inputs: Morris and FAST."""
