@@ -32,3 +32,12 @@ __version__: str
 
 # isort: split
 # Regression
+from .compat.regression.coefficients import johnson as johnson
+from .compat.regression.coefficients import pcc as pcc
+from .compat.regression.coefficients import src as src
+from .compat.regression.decomposition import lmg as lmg
+from .compat.regression.decomposition import pmvd as pmvd
+from .compat.regression.johnsonshap import johnsonshap as johnsonshap
+from .compat.shapley.blocks import shapleyBlockEstimationS as shapleyBlockEstimationS
+from .compat.shapley.blocks import shapleyBlockEstimationX as shapleyBlockEstimationX
+from .compat.sobol.rank import sobolrank as sobolrank
