@@ -38,16 +38,20 @@ def by_input(by_position: Floats, orders: Ints) -> Floats:
 
 
 def proportional_potentials(game: Floats) -> Floats:
-    """P(S) = v(S) / Σ_{i in S} 1/P(S − i), with P(∅) = 1, for a game v in bitmask order."""
+    """P(S) = v(S) / Σ_{i in S} 1/P(S − i), with P(∅) = 1, for a game v in bitmask order.
+
+    Any trailing axes are carried along.
+    """
     p = len(game).bit_length() - 1
-    size, potentials = sizes(p), np.ones(len(game))
+    size, potentials = sizes(p), np.ones(game.shape)
     with np.errstate(divide="ignore", invalid="ignore"):
         for k in range(1, p + 1):
             masks = np.flatnonzero(size == k)
-            total = np.zeros(len(masks))
-            for i in range(p):
-                holding = masks >> i & 1 == 1
-                total[holding] += 1 / potentials[masks[holding] ^ (1 << i)]
+            total, rest = np.zeros((len(masks), *game.shape[1:])), masks.copy()
+            for _ in range(k):
+                lowest_member = rest & -rest
+                total += 1 / potentials[masks ^ lowest_member]
+                rest ^= lowest_member
             potentials[masks] = game[masks] / total
     return potentials
 

@@ -78,7 +78,8 @@ def linear_residuals(beta: Floats, cov: Floats, tol: float) -> Floats:
     """Var(βᵀX | X_u) for every u in bitmask order, with `tol` as in `condition`."""
     eigenvalues = np.linalg.eigvalsh(cov)
     if eigenvalues[0] > max(tol, NEGLIGIBLE) * eigenvalues[-1]:  # then no submatrix is cut either
-        return _eliminate(beta, cov)
+        extend = np.vstack([np.eye(len(beta)), beta])
+        return joint_residuals(extend @ cov @ extend.T, np.ones(len(beta), np.int64))
     residuals = np.zeros(1 << len(beta))
     for masks, free, given in _subsets_by_size(len(beta)):
         left = condition(cov, free, given, tol)[1]
@@ -86,14 +87,33 @@ def linear_residuals(beta: Floats, cov: Floats, tol: float) -> Floats:
     return residuals
 
 
-def _eliminate(beta: Floats, cov: Floats) -> Floats:
-    """Condition on one input at a time, or don't, keeping the covariance of the rest and Y."""
-    extend = np.vstack([np.eye(len(beta)), beta])
-    joint = (extend @ cov @ extend.T)[..., None]
-    for _ in beta:
-        rest, cross = joint[1:, 1:], joint[1:, 0]
-        joint = np.concatenate([rest, rest - cross[:, None] * (cross / joint[0, 0])], axis=-1)
-    return joint[0, 0]
+def joint_residuals(joint: Floats, widths: Ints) -> Floats:
+    """Var(Y | the players u) for every u in bitmask order, from the covariance of (X, Y).
+
+    Player i has the next `widths[i]` columns of X, which may be collinear. Any axes after the
+    first two of `joint` are carried along.
+    """
+    p = len(widths)
+    # The work doubles with each player, so it is least if those with many columns come first.
+    order = np.argsort(-widths, kind="stable")
+    columns = np.append(np.argsort(-widths.repeat(widths), kind="stable"), len(joint) - 1)
+    joint = block(joint, columns, columns)
+    floors = iter(NEGLIGIBLE * np.einsum("ii...->i...", joint))
+    left = joint[:, :, None]
+    for width in widths[order]:
+        given = left
+        for _ in range(width):
+            given = _eliminate(given, next(floors))
+        left = np.concatenate([left[width:, width:], given], axis=2)
+    by_player = left[0, 0].reshape((2,) * p + joint.shape[2:])
+    by_player = np.moveaxis(by_player, range(p), (p - 1 - order[::-1]).tolist())
+    return by_player.reshape(left.shape[2:])
+
+
+def _eliminate(joint: Floats, floor: Floats) -> Floats:
+    """Condition on the first variable, unless no more than `floor` is left of its variance."""
+    cross, pivot = joint[1:, 0], joint[0, 0]
+    return joint[1:, 1:] - cross[:, None] * (cross / np.where(pivot > floor, pivot, np.inf))
 
 
 def _subsets_by_size(p: int, batch: int = 4096) -> Iterator[tuple[Ints, Ints, Ints]]:
