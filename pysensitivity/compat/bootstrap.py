@@ -13,6 +13,7 @@ from ..r.stream import current
 COLUMNS = ("original", "bias", "std. error", "min. c.i.", "max. c.i.")
 
 _DRAWN_AT_ONCE = 1 << 20
+_COUNTED_AT_ONCE = 1 << 19
 
 
 def resamples(n: int, nboot: int) -> Ints:
@@ -22,6 +23,16 @@ def resamples(n: int, nboot: int) -> Ints:
         count = min(step, n - start)
         rows[:, start : start + count] = current().samples(n, nboot, count, replace=True).T
     return rows
+
+
+def resample_counts(n: int, nboot: int, most: int) -> Iterator[Floats]:
+    """How often each resample holds each row, in batches of at most `most` resamples."""
+    rows, step = resamples(n, nboot), max(1, min(most, max(32, _COUNTED_AT_ONCE // n)))
+    for start in range(0, nboot, step):
+        counts = np.empty((min(step, nboot - start), n))
+        for b in range(len(counts)):
+            counts[b] = np.bincount(rows[start + b], minlength=n)
+        yield counts
 
 
 def subsamples(n: int, size: int, nboot: int) -> Iterator[Ints]:

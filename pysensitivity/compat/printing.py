@@ -1,10 +1,14 @@
 """Tables and calls as R prints them, with its default of 7 digits and 80 columns."""
 
+import inspect
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from ..core.types import Floats
 
 _DIGITS, _WIDTH = 7, 80
 
@@ -43,9 +47,41 @@ def format_table(table: pd.DataFrame, missing: str = "NaN") -> str:
     return "\n".join(line for block in blocks for line in block)
 
 
+def format_matrix(
+    values: Floats, columns: Sequence[str] | None = None, missing: str = "NaN"
+) -> str:
+    """A matrix without row names, under the names `columns` or else under their numbers."""
+    n, k = values.shape
+    rows = [f"[{i + 1},]".rjust(len(f"[{n + 1},]")) for i in range(n)]
+    labels = [f"[,{j + 1}]" for j in range(k)] if columns is None else columns
+    return format_table(pd.DataFrame(values, rows, labels), missing)
+
+
+def format_vector(values: list[float]) -> str:
+    """A vector without names. Each line starts with the position of its first value."""
+    cells = format_column(values)
+    width, margin = max(map(len, cells)) + 1, len(f"[{len(cells)}]")
+    step = (_WIDTH - margin) // width
+    return "\n".join(
+        f"[{start + 1}]".rjust(margin) + "".join(x.rjust(width) for x in cells[start:][:step])
+        for start in range(0, len(cells), step)
+    )
+
+
 def format_call(function: str, **given: Any) -> str:
     """The call as one line. Functions and data appear by name, as they would in R."""
     return f"{function}({', '.join(f'{key} = {_brief(key, x)}' for key, x in given.items())})"
+
+
+def format_short_call(function: Callable[..., Any], /, **given: Any) -> str:
+    """The call of `function`, without the arguments that have their default value."""
+    defaults = {key: x.default for key, x in inspect.signature(function).parameters.items()}
+    shown = {
+        key: x
+        for key, x in given.items()
+        if key not in defaults or not ((x is None or np.isscalar(x)) and x == defaults[key])
+    }
+    return format_call(function.__name__, **shown)
 
 
 def _brief(key: str, value: Any) -> str:
