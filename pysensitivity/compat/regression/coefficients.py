@@ -1,0 +1,191 @@
+"""`src`, `pcc` and `johnson`: one regression, read in three ways."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ... import arguments
+from ..printing import format_short_call
+from .coefficients_fit import JOHNSON, PCC, SPCC, SRC, Measure, estimate
+from .coefficients_result import CoefficientsResult, JohnsonResult, PccResult, SrcResult
+from .sample import read_nboot, read_numbers, read_response
+
+Result = TypeVar("Result", bound=CoefficientsResult)
+
+
+def src(
+    X: Any, y: Any, rank: bool = False, logistic: bool = False, nboot: float = 0, conf: float = 0.95
+) -> SrcResult:
+    """Standardized regression coefficients, with R's numbers from R's seed.
+
+    They are the slopes of the linear regression of y on X, when every column has the variance 1.
+    For independent inputs, their squares are the shares of the variance that the fit explains.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (n, p)
+        The inputs, as numbers.
+    y : array of shape (n,)
+        The output.
+    rank : bool
+        Use the ranks of X and y, which suits a model that is monotonic but not linear.
+    logistic : bool
+        Fit a logistic regression, which turns `rank` off. y is then 0 and 1, True and False, or
+        categories, of which the first counts as 0. The coefficients are those of the fitted
+        logits, times the share of the deviance that the fit explains.
+    nboot, conf
+        Intervals at level `conf`, from `nboot` resamples of the rows.
+
+    Returns
+    -------
+    SrcResult
+        With the table `SRC`, or with `rank` the table `SRRC`.
+
+    References
+    ----------
+    Saltelli, Chan and Scott, editors (2000). Sensitivity Analysis. Wiley.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> X = r.matrix(r.runif(3000), ncol=3)
+    >>> ps.src(X, X @ [1, -2, 2]).SRC["original"].round(1).tolist()
+    [0.3, -0.7, 0.7]
+    """
+    options = {"rank": rank, "logistic": logistic, "nboot": nboot, "conf": conf}
+    return _analyse(src, SrcResult, SRC, ("SRC", "SRRC"), X, y, options)
+
+
+def pcc(
+    X: Any,
+    y: Any,
+    rank: bool = False,
+    semi: bool = False,
+    logistic: bool = False,
+    nboot: float = 0,
+    conf: float = 0.95,
+) -> PccResult:
+    """Partial correlation coefficients, with R's numbers from R's seed.
+
+    An input's coefficient is its correlation with y, once the linear effects of the other inputs
+    are taken out of both.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (n, p)
+        The inputs, as numbers.
+    y : array of shape (n,)
+        The output.
+    rank : bool
+        Use the ranks of X and y, which suits a model that is monotonic but not linear.
+    semi : bool
+        Take the effects of the other inputs out of the input only, and not out of y.
+    logistic : bool
+        Take them out of y by a logistic regression, which turns `rank` off. y is then 0 and 1,
+        True and False, or categories, of which the first counts as 0.
+    nboot, conf
+        Intervals at level `conf`, from `nboot` resamples of the rows.
+
+    Returns
+    -------
+    PccResult
+        With the table `PCC`; with `rank` `PRCC`, with `semi` `SPCC`, and with both `SPRCC`.
+
+    References
+    ----------
+    Saltelli, Chan and Scott, editors (2000). Sensitivity Analysis. Wiley.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> X = r.matrix(r.runif(3000), ncol=3)
+    >>> x = ps.pcc(X, np.exp(X @ [3, -3, 0]), rank=True, nboot=100)
+    >>> x.PRCC["original"].round().abs().tolist()
+    [1.0, 1.0, 0.0]
+    """
+    options = {"rank": rank, "semi": semi, "logistic": logistic, "nboot": nboot, "conf": conf}
+    if arguments.flag(semi, "semi"):
+        return _analyse(pcc, PccResult, SPCC, ("SPCC", "SPRCC"), X, y, options)
+    return _analyse(pcc, PccResult, PCC, ("PCC", "PRCC"), X, y, options)
+
+
+def johnson(
+    X: Any, y: Any, rank: bool = False, logistic: bool = False, nboot: float = 0, conf: float = 0.95
+) -> JohnsonResult:
+    """Johnson's relative weights, with R's numbers from R's seed.
+
+    They share R² of a regression among correlated inputs. They are close to `lmg`, and equal to it
+    for two inputs, but cost one fit and not 2ᵖ.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (n, p)
+        The inputs, as numbers.
+    y : array of shape (n,)
+        The output.
+    rank : bool
+        Use the ranks of X and y, which suits a model that is monotonic but not linear.
+    logistic : bool
+        Fit a logistic regression, which turns `rank` off. y is then 0 and 1, True and False, or
+        categories, of which the first counts as 0. R² is the share of the deviance explained.
+    nboot, conf
+        Intervals at level `conf`, from `nboot` resamples of the rows.
+
+    Returns
+    -------
+    JohnsonResult
+        With the table `johnson`, whose column `original` sums to R².
+
+    References
+    ----------
+    Johnson (2000). A heuristic method for estimating the relative weight of predictor variables
+    in multiple regression. Multivariate Behavioral Research 35(1), 1-19.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
+    >>> ps.johnson(X, X[:, 0]).johnson["original"].round(1).tolist()
+    [0.7, 0.3]
+    """
+    options = {"rank": rank, "logistic": logistic, "nboot": nboot, "conf": conf}
+    return _analyse(johnson, JohnsonResult, JOHNSON, ("johnson", "johnson"), X, y, options)
+
+
+def _analyse(
+    function: Callable[..., Result],
+    result: type[Result],
+    measure: Measure,
+    keys: tuple[str, str],
+    X: Any,
+    y: Any,
+    given: dict[str, Any],
+) -> Result:
+    """`keys` are the names of the table without and with `rank`."""
+    table = read_numbers(
+        X, result.function, "Code them as numbers, or use lmg, which takes categories."
+    )
+    logistic = arguments.flag(given["logistic"], "logistic")
+    rank = arguments.flag(given["rank"], "rank") and not logistic
+    nboot = read_nboot(given["nboot"], *table.values.shape)
+    conf = arguments.number(given["conf"], "conf", 0, 1)
+    response = read_response(y, table, logistic)
+    found: dict[str, Any] = {
+        keys[rank]: estimate(measure, table, response, rank, logistic, nboot, conf)
+    }
+    return result(
+        X=table.points(),
+        y=response,
+        rank=rank,
+        nboot=nboot,
+        conf=conf,
+        call=format_short_call(function, X=X, y=y, **given),
+        names=table.names,
+        **found,
+    )

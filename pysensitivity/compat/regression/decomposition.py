@@ -1,0 +1,267 @@
+"""`lmg` and `pmvd`: the Shapley value and the proportional value of R²."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import arguments
+from ...core.aggregation import proportional_potentials, proportional_value, subset_aggregation
+from ...core.subsets import binomials, group_equal_rows
+from ...core.types import Bools, Floats, Ints
+from ...errors import listing, warn
+from ...inputs.table import Table, read_table
+from ...views.progress import progress_bar
+from ..bootstrap import resample_counts
+from ..printing import format_short_call
+from ..shapley.knn_subsets import list_subsets
+from .by_input import estimates_table, row_labels
+from .decomposition_fit import Regressions
+from .decomposition_result import LmgResult, PmvdResult
+from .sample import average_ranks, read_nboot, read_response, warn_of_degenerate_fit
+
+_ROUNDING = 1e-13  # An input that adds less than this to R² adds nothing on paper.
+_IF_COLLINEAR = {
+    "lmg": "Such inputs share what they explain, so each looks less important.",
+    "pmvd": "An input that adds nothing to the others gets 0, however well it explains y.",
+}
+
+
+def lmg(
+    X: Any,
+    y: Any,
+    logistic: bool = False,
+    rank: bool = False,
+    nboot: float = 0,
+    conf: float = 0.95,
+    max_iter: float = 1000,
+    parl: int | None = None,
+) -> LmgResult:
+    """The LMG decomposition of R² of a regression, with R's numbers from R's seed.
+
+    An input's part is what it adds to R², on average over all the orders in which the inputs can
+    enter: the Shapley value of R². The cost grows as 2ᵖ.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (n, p)
+        The inputs. A text or categorical column enters whole, as indicators of its levels.
+    y : array of shape (n,)
+        The output.
+    logistic : bool
+        Fit logistic regressions. y is then 0 and 1, True and False, or categories, of which the
+        first counts as 0. R² is the share of the deviance explained.
+    rank : bool
+        Use the ranks of X. As in R, y is not ranked. It is off with `logistic` or categories.
+    nboot, conf
+        Intervals at level `conf`, from `nboot` resamples of the rows.
+    max_iter : int
+        The most steps of a logistic fit.
+    parl : int, optional
+        The number of workers for logistic fits, as joblib's `n_jobs`. It changes no result.
+
+    Returns
+    -------
+    LmgResult
+        With the table `lmg`, which sums to R², and `conf_int` if `nboot` is given.
+
+    References
+    ----------
+    Lindeman, Merenda and Gold (1980). Introduction to Bivariate and Multivariate Analysis. Scott,
+    Foresman.
+
+    Grömping (2007). Estimators of relative importance in linear regression based on variance
+    decomposition. The American Statistician 61(2), 139-147.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
+    >>> ps.lmg(X, X[:, 0]).lmg["original"].round(1).tolist()
+    [0.7, 0.3]
+    """
+    options: dict[str, Any] = {"logistic": logistic, "rank": rank, "nboot": nboot, "conf": conf}
+    options |= {"max_iter": max_iter, "parl": parl}
+    fields = _decompose("lmg", subset_aggregation, X, y, options)[0]
+    call = format_short_call(lmg, X=X, y=y, **options)
+    return LmgResult(call=call, w=1 / binomials(len(fields["names"]) - 1), **fields)
+
+
+def pmvd(
+    X: Any,
+    y: Any,
+    logistic: bool = False,
+    tol: float | None = None,
+    rank: bool = False,
+    nboot: float = 0,
+    conf: float = 0.95,
+    max_iter: float = 1000,
+    parl: int | None = None,
+) -> PmvdResult:
+    """The proportional marginal variance decomposition of R², with R's numbers from R's seed.
+
+    Like `lmg` it shares R² among correlated inputs, but an input that the regression does not need
+    gets 0, however strongly it is correlated with those that it does need. The cost grows as 2ᵖ.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (n, p)
+        The inputs. A text or categorical column enters whole, as indicators of its levels.
+    y : array of shape (n,)
+        The output.
+    logistic : bool
+        Fit logistic regressions. y is then 0 and 1, True and False, or categories, of which the
+        first counts as 0. R² is the share of the deviance explained.
+    tol : float, optional
+        An input is null, and gets 0, if it adds less than this to R² of all the others.
+    rank : bool
+        Use the ranks of X. As in R, y is not ranked. It is off with `logistic` or categories.
+    nboot, conf
+        Intervals at level `conf`, from `nboot` resamples of the rows.
+    max_iter : int
+        The most steps of a logistic fit.
+    parl : int, optional
+        The number of workers for logistic fits, as joblib's `n_jobs`. It changes no result.
+
+    Returns
+    -------
+    PmvdResult
+        With the table `pmvd`, which sums to R², and `conf_int` if `nboot` is given.
+
+    References
+    ----------
+    Feldman (2005). Relative importance and value. SSRN working paper.
+
+    Grömping (2007). Estimators of relative importance in linear regression based on variance
+    decomposition. The American Statistician 61(2), 139-147.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
+    >>> ps.pmvd(X, X[:, 0]).pmvd["original"].round(6).tolist()
+    [1.0, 0.0]
+    """
+    least = max(_ROUNDING, 0 if tol is None else arguments.number(tol, "tol", 0, ends="[)"))
+    options: dict[str, Any] = {"logistic": logistic, "rank": rank, "nboot": nboot, "conf": conf}
+    options |= {"max_iter": max_iter, "parl": parl}
+    fields, r2 = _decompose("pmvd", partial(_proportional_parts, least=least), X, y, options)
+    needed = _needed(r2, least)
+    if not needed.any():
+        warn(
+            f"No input adds {least:g} or more to R² of the others, so all get 0, although R² is "
+            f"{r2[-1]:.3g}. Lower tol, drop redundant inputs, or use lmg."
+        )
+    listed = _by_size(_potentials(r2, needed))[0][1:]
+    P = listed + [np.zeros(1) for _ in range(len(needed) + 1 - len(listed))]
+    call = format_short_call(pmvd, X=X, y=y, tol=tol, **options)
+    return PmvdResult(call=call, P=None if fields["boot"] else P, **fields)
+
+
+def _decompose(
+    function: str, share: Callable[[Floats], Floats], X: Any, y: Any, given: dict[str, Any]
+) -> tuple[dict[str, Any], Floats]:
+    """The fields that both results have, and R² in bitmask order.
+
+    `share` turns R² by subset and by sample into parts by input and by sample.
+    """
+    table, logistic = read_table(X), arguments.flag(given["logistic"], "logistic")
+    n, p = table.values.shape
+    nboot, conf = read_nboot(given["nboot"], n, p), arguments.number(given["conf"], "conf", 0, 1)
+    steps = arguments.count(given["max_iter"], "max_iter")
+    parl, response = arguments.workers(given["parl"], "parl"), read_response(y, table, logistic)
+    if rank := arguments.flag(given["rank"], "rank") and _can_rank(table, logistic):
+        ranks = average_ranks(table.values)
+        table = replace(table, values=ranks, frame=pd.DataFrame(ranks, *table.frame.axes))
+    fits = Regressions.of(table, response, steps if logistic else None, parl)
+    warn_of_degenerate_fit(table, fits.widths.sum(), fits.collinear(), _IF_COLLINEAR[function])
+
+    labels, conf_int = row_labels(table), None
+    with progress_bar((1 + nboot) << p, "fits") as bar:
+        r2, unsettled = fits.r2(np.ones((1, n)), bar)
+        if unsettled:
+            warn(
+                f"{unsettled:,} of the {2**p - 1:,} logistic fits did not converge in "
+                f"max_iter={steps} steps, so their R² is off. Raise max_iter."
+            )
+        original = share(r2)[:, 0]
+        if nboot:
+            batches = resample_counts(n, nboot, fits.batch_size())
+            replicas = np.hstack([share(fits.r2(counts, bar)[0]) for counts in batches]).T
+            conf_int = estimates_table(original, replicas, conf, labels)
+    R2s, indices = _by_size(r2[:, 0])
+    fields = {
+        function: pd.DataFrame({"original": original}, index=labels if table.named else None),
+        "R2s": R2s,
+        "indices": indices,
+        "conf_int": conf_int,
+        "X": table.points(),
+        "y": response,
+        "logistic": logistic,
+        "boot": nboot > 0,
+        "nboot": nboot,
+        "rank": rank,
+        "parl": parl,
+        "conf": conf,
+        "names": table.names,
+    }
+    return fields, r2[:, 0]
+
+
+def _can_rank(table: Table, logistic: bool) -> bool:
+    if logistic:
+        warn("rank=True is ignored with logistic=True, as in R. To use ranks, pass them as X.")
+    elif categorical := table.pick(table.of_kind("text", "factor")):
+        warn(
+            f"rank=True is ignored, as in R, because X has categories in {listing(categorical)}. "
+            "To use the ranks of the other columns, put them in X."
+        )
+    return not logistic and not categorical
+
+
+def _by_size(game: Floats) -> tuple[list[Floats], list[Ints]]:
+    """A game in bitmask order as R lists it, by the size of the subsets, and those subsets."""
+    groups = [np.empty((0, 1), np.int64), *list_subsets(len(game).bit_length() - 1, None, None)]
+    return [game[(1 << group).sum(axis=0)] for group in groups], groups
+
+
+def _last_gains(r2: Floats) -> Floats:
+    """What each input adds to R² of all the others."""
+    everyone = len(r2) - 1
+    return r2[-1] - r2[everyone ^ (1 << np.arange(everyone.bit_length()))]
+
+
+def _needed(r2: Floats, least: float) -> Bools:
+    """The inputs that are not null. Where R² is NaN all count, so that their parts are NaN too."""
+    return ~(np.abs(_last_gains(r2)) < least)
+
+
+def _potentials(r2: Floats, needed: Bools) -> Floats:
+    """The potentials of R's game on the `needed` inputs K: v(S) = R²(all) − R²(K − S).
+
+    For a single input, R takes its gain over all the others, null ones included.
+    """
+    masks = np.zeros(1, np.int64)
+    for i in np.flatnonzero(needed):
+        masks = np.concatenate([masks, masks | 1 << i])
+    game = r2[-1] - r2[masks[::-1]]
+    if needed.sum() > 1:
+        game[1 << np.arange(needed.sum())] = _last_gains(r2)[needed]
+    return proportional_potentials(game)
+
+
+def _proportional_parts(r2: Floats, least: float) -> Floats:
+    """The parts by input and by sample. Samples with the same null inputs are shared together."""
+    needed = _needed(r2, least)
+    parts = np.zeros(needed.shape)
+    for samples in group_equal_rows(needed.T):
+        inputs = needed[:, samples[0]]
+        parts[np.ix_(inputs, samples)] = proportional_value(_potentials(r2[:, samples], inputs))
+    return parts

@@ -1,0 +1,107 @@
+"""Reading the sample of a regression, and warning of what makes its measures meaningless."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import arguments
+from ...core.types import Bools, Floats
+from ...errors import listing, warn
+from ...inputs.columns import as_frame
+from ...inputs.limits import amount, check_memory
+from ...inputs.outputs import sample_outputs
+from ...inputs.table import Table, read_table
+
+_BYTES_PER_ESTIMATE = 32
+
+
+def read_numbers(X: Any, function: str, remedy: str) -> Table:
+    """A sample of one or more inputs, none of which is categorical."""
+    frame = as_frame(X, "X")
+    table = _read_one_input(X, frame) if frame.shape[1] == 1 else read_table(X)
+    if (labels := table.of_kind("text", "factor")).any():
+        raise ValueError(
+            f"{function} needs numbers, but its sample has text or categories in "
+            f"{listing(table.pick(labels))}. {remedy}"
+        )
+    return table
+
+
+def _read_one_input(X: Any, frame: pd.DataFrame) -> Table:
+    """`read_table` wants two inputs, so it gets a second one, which is dropped again."""
+    padded = frame.copy()
+    padded[1 if frame.columns[0] == 0 else f"{frame.columns[0]}."] = 0.0
+    table = read_table(padded)
+    return replace(
+        table,
+        values=table.values[:, :1].copy(),
+        names=table.names[:1],
+        kinds=table.kinds[:1],
+        frame=frame,
+        index=table.index if isinstance(X, pd.DataFrame) else None,
+    )
+
+
+def read_response(y: Any, table: Table, logistic: bool) -> Floats:
+    """The output. For a logistic fit it lies from 0 to 1, and may come as categories."""
+    if not logistic:
+        return sample_outputs(y, "y", table).plain()
+    values = sample_outputs(_classes_as_numbers(y), "y", table).plain()
+    if values.min() < 0 or values.max() > 1:
+        raise ValueError(
+            f"With logistic=True, y must lie from 0 to 1; it goes from {values.min():g} to "
+            f"{values.max():g}. Pass the event as True and False, such as y > threshold."
+        )
+    if ((values > 0) & (values < 1)).any():
+        warn(
+            "With logistic=True, y has values between 0 and 1, which are fitted as proportions of "
+            "equal weight. For an event, pass True and False; for a quantity, logistic=False."
+        )
+    return values
+
+
+def _classes_as_numbers(y: Any) -> Any:
+    """Categories as R's logistic fit reads them: 0 for the first that occurs, 1 for all others."""
+    if y is None or np.isscalar(y) or (frame := as_frame(y, "y")).shape[1] != 1:
+        return y
+    if not isinstance(frame.dtypes.iloc[0], pd.CategoricalDtype):
+        return y
+    classes = frame.iloc[:, 0].cat.remove_unused_categories().cat
+    if len(levels := classes.categories) > 2:
+        warn(
+            f"y has {len(levels)} categories, but a logistic fit knows two: {listing(levels[:1])} "
+            "counts as 0 and all others as 1, as in R. To choose the event, pass y == category."
+        )
+    numbers = classes.codes.clip(upper=1).where(classes.codes >= 0)
+    return numbers if isinstance(y, pd.Series | pd.DataFrame) else numbers.to_numpy()
+
+
+def read_nboot(nboot: Any, rows: int, estimates: int) -> int:
+    """0, or a number of resamples for which `rows` positions and the `estimates` fit in memory."""
+    if nboot is None or (np.isscalar(nboot) and nboot == 0):
+        return 0
+    count = arguments.count(nboot, "nboot (unless it is 0)", 2)
+    each = rows * np.min_scalar_type(rows).itemsize + _BYTES_PER_ESTIMATE * estimates
+    check_memory(count * each, f"nboot={amount(count)} resamples", "Lower nboot.")
+    return count
+
+
+def average_ranks(values: Floats) -> Floats:
+    """The ranks within each column, from 1. Equal values share the mean of their ranks."""
+    return pd.DataFrame(values).rank().to_numpy()
+
+
+def warn_of_degenerate_fit(table: Table, columns: int, collinear: Bools, effect: str) -> None:
+    """Warn of too few rows for the fit, or of `collinear` inputs, which have this `effect`."""
+    if (n := len(table.values)) <= columns + 1:
+        warn(
+            f"X has only {n} rows for the {columns + 1} coefficients of the fit, which is then "
+            "exact whatever y is, so the result means nothing. Add rows, or drop inputs."
+        )
+    elif collinear.any():
+        warn(
+            f"In X, each of {listing(table.pick(collinear))} is constant or a linear combination "
+            f"of other inputs. {effect} Drop the redundant columns."
+        )
