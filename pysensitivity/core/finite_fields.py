@@ -1,0 +1,84 @@
+"""Arithmetic in the field with q elements, from which orthogonal arrays are built.
+
+An element is a number from 0 to q − 1. Where q is a power of the prime p, the number's digits in
+base p are the coefficients of a polynomial in x.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .types import Ints
+
+# For each power q: its prime, and its Conway polynomial without the leading term, constant first.
+_POLYNOMIALS = {
+    9: (3, (2, 2)),
+    25: (5, (2, 4)),
+    27: (3, (1, 2, 0)),
+    49: (7, (3, 6)),
+    81: (3, (2, 0, 0, 2)),
+}
+
+
+def is_prime(n: int) -> bool:
+    return n > 1 and all(n % k for k in range(2, math.isqrt(n) + 1))
+
+
+def has_field(q: int) -> bool:
+    """Whether `Field.of_size` can build this field: q is an odd prime, or a power of one to 81."""
+    return q in _POLYNOMIALS or (q > 2 and is_prime(q))
+
+
+@dataclass(frozen=True)
+class Field:
+    """`powers[k]` is gᵏ for the generator g: the least primitive root of a prime, or else x."""
+
+    prime: int
+    powers: Ints
+
+    @classmethod
+    def of_size(cls, q: int) -> Self:
+        if q in _POLYNOMIALS:
+            prime, polynomial = _POLYNOMIALS[q]
+            return cls(prime, _powers_of_x(prime, polynomial))
+        candidates = ([pow(g, k, q) for k in range(q - 1)] for g in range(2, q))
+        return cls(q, np.array(next(row for row in candidates if len(set(row)) == q - 1)))
+
+    def add(self, a: Ints | int, b: Ints | int) -> Ints:
+        total, place = np.zeros((), np.int64), 1
+        while place <= len(self.powers):
+            total = total + (a // place + b // place) % self.prime * place
+            place *= self.prime
+        return total
+
+    def multiply(self, a: Ints | int, b: Ints | int, exponent: int = 1) -> Ints:
+        """a·b, or with `exponent=-1` a/b."""
+        logs = np.append(0, np.argsort(self.powers))
+        product = self.powers[(logs[a] + exponent * logs[b]) % len(self.powers)]
+        return np.where((a == 0) | (b == 0), 0, product)
+
+
+def _powers_of_x(prime: int, polynomial: tuple[int, ...]) -> Ints:
+    degree = len(polynomial)
+    digits = [np.eye(degree, dtype=np.int64)[0]]
+    for _ in range(prime**degree - 2):
+        shifted = np.append(0, digits[-1][:-1])
+        digits.append((shifted - digits[-1][-1] * np.array(polynomial)) % prime)
+    return np.array(digits) @ prime ** np.arange(degree)
+
+
+def replicated_arrays(q: int, slopes: Ints, other_slopes: Ints) -> Ints:
+    """Two orthogonal arrays of strength 2, each with q² rows: shape (2, q², columns).
+
+    In each array, any two columns show every pair of levels once. Row s·q + r of column i is
+    r·slopes[i] + s in the first, and r·other_slopes[i] + γr² + s in the second, where
+    γ = (g − 1)/(2g). The slopes of an array all differ.
+    """
+    field = Field.of_size(q)
+    g, r, s = int(field.powers[1]), np.arange(q)[:, None], np.arange(q)[:, None, None]
+    gamma = field.multiply(field.add(g, field.prime - 1), field.add(g, g), -1)
+    curve = field.multiply(gamma, field.multiply(r, r))
+    halves = field.multiply(r, slopes), field.add(field.multiply(r, other_slopes), curve)
+    return np.stack([field.add(half, s).reshape(q * q, -1) for half in halves])
