@@ -1,0 +1,182 @@
+"""`sobolrank`."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ... import arguments
+from ...core.elements import conditional_variance, standardise
+from ...core.types import Floats, Ints
+from ...errors import listing, warn
+from ...inputs.models import ModelLike
+from ...inputs.outputs import Outputs, refuse_constant
+from ...views.progress import progress_bar
+from ..bootstrap import subsamples
+from ..designs import RDesign, read_r_model
+from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
+from ..printing import format_call, format_short_call, format_table
+from ..regression.by_input import ByInput, estimates_table, numbered_rows
+from ..regression.r_fields import input_names
+from ..regression.sample import read_nboot, read_numbers
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class SobolRankResult(ByInput, RDesign):
+    """A sample `X`, and once its outputs `y` are known, the first-order indices `S`."""
+
+    model: ModelLike | None = None
+    X: Floats
+    nboot: int
+    conf: float
+    nsample: int
+    call: str
+    y: Floats | None = None
+    S: pd.DataFrame | None = None
+    names: list[str] = field(repr=False)
+
+    @classmethod
+    def from_r_fields(cls, fields: Fields) -> Self:
+        options = {key: fields.required(key, as_count) for key in ("nboot", "nsample")}
+        return cls(
+            X=fields.required("X", as_floats),
+            conf=fields.required("conf", as_number),
+            call=format_call("sobolrank", **options),
+            y=fields.optional("y", as_vector),
+            S=fields.optional("S", as_table),
+            names=fields.required("X", input_names),
+            **options,
+        )
+
+    def comparable(self) -> dict[str, Any]:
+        """R forgets the names of a data frame, so inputs are compared by position."""
+        labels = arguments.labels(None, "X", len(self.names))
+        return super().comparable() | {"S": None if self.S is None else self.S.set_axis(labels)}
+
+    def _estimate(self, outputs: Outputs) -> None:
+        refuse_constant(outputs, "y", self)
+        y, (n, d) = standardise(outputs.plain())[0], self.X.shape
+        ranks = np.array([np.unique(column, return_inverse=True)[1] for column in self.X.T])
+        original, replicas = _first_order(ranks, y), np.empty((self.nboot, d))
+        self._warn_if_row_order_decides(ranks, y, original)
+        with progress_bar(self.nboot, "subsamples") as bar:
+            for b, rows in enumerate(subsamples(n, self.nsample, self.nboot)):
+                replicas[b] = _first_order(ranks.take(rows, axis=1), y[rows])
+                bar.update()
+        table = estimates_table(
+            original, replicas if self.nboot else None, self.conf, numbered_rows(d)
+        )
+        self.y, self.S = outputs.plain(), table
+
+    def _warn_if_row_order_decides(self, ranks: Ints, y: Floats, original: Floats) -> None:
+        """Shuffling tied rows moves an index by about √(2/n), unless their order has a pattern."""
+        n = len(y)
+        if ranks.max(axis=1).min() == n - 1:
+            return
+        rows = np.random.default_rng(0).permutation(n)
+        moved = np.abs(_first_order(ranks[:, rows], y[rows]) - original) > max(0.02, 6 / np.sqrt(n))
+        if moved.any():
+            warn(
+                f"The index of {listing(self.names[j] for j in np.flatnonzero(moved))} depends on "
+                "the order of the rows. As in R, equal values stay in that order, so the index "
+                "includes whatever the rows are sorted by. Shuffle the rows of X and y together."
+            )
+
+    def _heading(self) -> str:
+        return f"sobolrank: {len(self.X)} model runs"
+
+    def _main(self) -> tuple[str, pd.DataFrame | None]:
+        return "First-order Sobol' index", self.S
+
+    def __repr__(self) -> str:
+        if self.S is None:
+            return f"\nCall:\n{self.call}"
+        return (
+            f"\nCall:\n{self.call}\n\nModel runs: {len(self.X)} \n\n\n\n"
+            f"First order indices: \n{format_table(self.S, 'NA')}"
+        )
+
+
+def _first_order(ranks: Ints, y: Floats) -> Floats:
+    """The index of each input, from its row of `ranks`. Equal ranks keep the order of `y`."""
+    n, bits = len(y), len(y).bit_length()
+    if (variance := conditional_variance(y - y[0])) == 0:
+        return np.full(len(ranks), np.nan)
+    found = np.empty(len(ranks))
+    for j, column in enumerate(ranks):
+        # With the position in its low bits a key is unique, so the fastest sort is stable too.
+        ordered = y[np.sort(column.astype(np.int64) << bits | np.arange(n)) & ((1 << bits) - 1)]
+        steps = np.diff(ordered, append=ordered[0])
+        # This is (mean of y_k·y_k+1 − (mean y)²)/Var(y), in a form that does not cancel.
+        found[j] = 1 - 1 / n - steps @ steps / (2 * n * variance)
+    return found
+
+
+def sobolrank(
+    model: ModelLike | None = None,
+    X: Any = None,
+    nboot: float = 0,
+    conf: float = 0.95,
+    nsample: float | None = None,
+    **model_args: Any,
+) -> SobolRankResult:
+    """First-order Sobol' indices from one sample, by ranks, with R's numbers from R's seed.
+
+    The outputs are sorted by an input, and its index is the correlation of each output with the
+    next. The model runs once on each row of `X`, which is required.
+
+    Parameters
+    ----------
+    model : function, fitted object with `predict`, or None
+        As in R it gets a matrix, also for a data frame. With None, give the outputs to
+        `tell(x, y)`.
+    X : array or data frame of shape (n, p)
+        The inputs, as numbers. Equal values stay in the order of their rows.
+    nboot, conf
+        Intervals at level `conf`, from `nboot` subsamples without replacement.
+    nsample : int, optional
+        The rows in a subsample; 80% of them by default.
+    **model_args
+        `loop`, and keywords for the model.
+
+    Returns
+    -------
+    SobolRankResult
+        With the table `S`.
+
+    References
+    ----------
+    Gamboa, Gremaud, Klein and Lagnoux (2022). Global sensitivity analysis: a novel generation of
+    mighty estimators based on rank statistics. Bernoulli 28(4), 2345-2374.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> X = r.matrix(r.runif(90000, -np.pi, np.pi), ncol=3)
+    >>> ps.sobolrank(ps.ishigami_fun, X).S["original"].round(1).abs().tolist()
+    [0.3, 0.4, 0.0]
+    """
+    arguments.require("sobolrank", X=X)
+    table = read_numbers(X, "sobolrank", "Code them as numbers, or use shapleysobol_knn with U=1.")
+    n, d = table.values.shape
+    count = read_nboot(nboot, 0, d)
+    size = round(0.8 * n) if nsample is None else arguments.count(nsample, "nsample", 2)
+    if count and size > n:
+        raise ValueError(
+            f"nsample={size} exceeds the {n} rows of X, but a subsample holds each row at most "
+            "once. Lower nsample."
+        )
+    options = {"nboot": nboot, "conf": conf, "nsample": nsample}
+    return SobolRankResult(
+        model=model,
+        X=table.values,
+        nboot=count,
+        conf=arguments.number(conf, "conf", 0, 1),
+        nsample=size,
+        call=format_short_call(sobolrank, model=model, X=X, **options, **model_args),
+        names=table.names,
+    ).run(read_r_model(model, table.names, model_args))
