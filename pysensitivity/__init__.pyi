@@ -12,13 +12,16 @@ from .distributions.families import GaussianCopula as GaussianCopula
 from .distributions.families import Independent as Independent
 from .errors import InputWarning as InputWarning
 from .errors import ModelError as ModelError
+from .errors import ModelInterrupt as ModelInterrupt
 from .generics import extract as extract
 from .generics import load as load
 from .generics import plot as plot
 from .generics import tell as tell
-from .native.from_data import shapley_effects_from_data as shapley_effects_from_data
-from .native.known import shapley_design as shapley_design
-from .native.known import shapley_effects as shapley_effects
+from .native.data.api import shapley_effects_from_data as shapley_effects_from_data
+from .native.known.api import shapley_design as shapley_design
+from .native.known.api import shapley_effects as shapley_effects
+from .native.known.design import ShapleyDesign as ShapleyDesign
+from .native.result import ShapleyResult as ShapleyResult
 from .testmodels import ishigami_fun as ishigami_fun
 from .testmodels import sobol_fun as sobol_fun
 

@@ -1,6 +1,7 @@
 """Checks of single arguments."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any, TypeVar
@@ -12,6 +13,15 @@ from .core.types import Floats, Ints
 from .errors import listing
 
 Word = TypeVar("Word", bound=str)
+Seed = (
+    int
+    | np.integer[Any]
+    | Sequence[int]
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | np.random.Generator
+    | None
+)
 
 _ROUNDING = 1e-8
 
@@ -147,7 +157,7 @@ def labels(value: Any, name: str, d: int) -> list[str]:
         raise ValueError(
             f"{name} must have one name for each of the {d} columns; got {len(names)}."
         )
-    if repeated := sorted({label for label in names if names.count(label) > 1}):
+    if repeated := sorted(label for label, times in Counter(names).items() if times > 1):
         raise ValueError(
             f"{name} has duplicate column names: {listing(repeated)}. Rename or drop the copies."
         )

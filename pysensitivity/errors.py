@@ -24,7 +24,23 @@ class InputWarning(UserWarning):
     """
 
 
-class ModelError(ValueError):
+class _KeptWork(BaseException):
+    def __init__(
+        self,
+        message: str,
+        design: Any = None,
+        y: Any = None,
+        rows: Any = None,
+        returned: Any = None,
+    ) -> None:
+        super().__init__(message)
+        self.design, self.y, self.rows, self.returned = design, y, rows, returned
+        self.missing = None
+        if y is not None:
+            self.missing = np.flatnonzero(~np.isfinite(y).reshape(len(y), -1).all(axis=1))
+
+
+class ModelError(_KeptWork, ValueError):
     """The model raised an exception, or its outputs are unusable. The work so far is kept.
 
     Attributes
@@ -55,17 +71,33 @@ class ModelError(ValueError):
     [0.5, 0.5]
     """
 
-    def __init__(
-        self,
-        message: str,
-        design: Any = None,
-        y: Any = None,
-        rows: Any = None,
-        returned: Any = None,
-    ) -> None:
-        super().__init__(message)
-        self.design, self.y, self.rows, self.returned = design, y, rows, returned
-        self.missing = None if y is None else np.unique(np.nonzero(~np.isfinite(y))[0])
+
+class ModelInterrupt(_KeptWork, KeyboardInterrupt):
+    """Ctrl-C stopped a study after some runs. It has the attributes of a `ModelError`.
+
+    It is a KeyboardInterrupt, so `except Exception` does not swallow it. If it was not caught, a
+    console or a notebook still has it as `sys.last_value`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> def impatient(x):
+    ...     if x[0] > 2:
+    ...         raise KeyboardInterrupt
+    ...     return x.sum()
+    >>> try:
+    ...     ps.shapley_effects(impatient, ps.Gaussian([0, 0], np.eye(2)), loop=True, rng=1)
+    ... except ps.ModelInterrupt as stop:
+    ...     kept = np.isfinite(stop.y).sum()
+    >>> bool(kept > 0)
+    True
+    """
+
+
+def keeping_work(cause: BaseException | None) -> type[ModelError | ModelInterrupt]:
+    """The exception that reports `cause`, and carries the work so far."""
+    return ModelInterrupt if isinstance(cause, KeyboardInterrupt) else ModelError
 
 
 def warn(message: str) -> None:

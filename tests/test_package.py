@@ -31,7 +31,7 @@ MAY_IMPORT = {
     "generics": {"compat", "storage", "views"},
     "testing": {*CHECKS, "inputs", "compat"},
 }
-CORE_LIBRARIES = {"joblib", "llvmlite", "numba", "numpy", "scipy"}
+CORE_LIBRARIES = {"joblib", "llvmlite", "numba", "numpy", "scipy", "sklearn", "threadpoolctl"}
 FOR_THE_PACKAGE = {"comparable", "parting_cause", "run"}  # Users do not call these methods.
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 

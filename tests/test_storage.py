@@ -14,7 +14,7 @@ import pysensitivity as ps
 from tests import saved
 
 FORMAT_1 = Path(__file__).with_name("format1")
-CODE = {"model", "Xall", "xset", "sampler", "regressor"}  # A file holds no function.
+CODE = {"model", "Xall", "xset", "inputs", "regressor"}  # A file holds no function.
 ESTIMATES = json.loads((FORMAT_1 / "estimates.json").read_text())
 
 
@@ -23,6 +23,8 @@ def assert_same(found, expected):
         assert type(found) is type(expected)
         for field in dataclasses.fields(expected):
             kept = None if field.name in CODE else getattr(expected, field.name)
+            if field.name == "loaded_points":
+                kept = expected.X
             assert_same(getattr(found, field.name), kept)
     elif isinstance(expected, pd.DataFrame):
         pd.testing.assert_frame_equal(found, expected, check_exact=True)

@@ -53,7 +53,8 @@ def test_long_names_fit_in_the_figure():
     names = [f"{j} a very long description of an input, in its own units" for j in range(25)]
     ax = ps.shapley_effects(total, ps.Gaussian(np.zeros(25), np.eye(25), names), rng=0).plot()
     ax.figure.canvas.draw()
-    for label in ax.get_xticklabels():
+    assert len({label.get_text() for label in ax.get_yticklabels()}) == 25
+    for label in ax.get_yticklabels():
         assert all(
             ax.figure.bbox.contains(*corner) for corner in label.get_window_extent().corners()
         )

@@ -4,8 +4,9 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
-from ..inputs.models import Model, read_model, run_model
+from ..inputs.models import Model, read_model
 from ..inputs.outputs import Outputs, design_outputs
+from ..inputs.running import one_call, run_model
 from .results import Parting, RResult
 
 OTHER_MODELS = Parting("y", "X is the same, so the models differ.")
@@ -36,7 +37,7 @@ class RDesign(RResult):
         """Run the model, if there is one, on a copy of `X`, and complete this object."""
         if model is None:
             return self
-        batches = model.whole(self.X.copy())
+        batches = one_call(model, self.X.copy())
         outputs = run_model(model, batches, len(self.X), self, several=self._several_outputs)
         return self.tell(outputs.labelled())
 

@@ -1,7 +1,7 @@
 """Terms whose means are the conditional elements W_u.
 
 W_u is either E_u = E[Var(Y | X_-u)] or V_u = Var(E[Y | X_u]); both give the same Shapley effects.
-Each function takes outputs with the members of one group along the first axis. A group's points
+The points behind one term lie along the first axis of the outputs. They
 share the frozen inputs, exactly or as nearest neighbours do.
 """
 
@@ -11,7 +11,7 @@ from .types import Floats, Ints
 
 
 def conditional_variance(y: Floats) -> Floats:
-    """Double Monte-Carlo: a term of E_u is the sample variance of a group that shares X_-u."""
+    """Double Monte-Carlo: a term of E_u is the sample variance of outputs that share X_-u."""
     return np.square(y - y.mean(axis=0)).sum(axis=0) / (len(y) - 1)
 
 
@@ -20,11 +20,12 @@ def frozen_product(y: Floats) -> Floats:
     return y[0] * y[1]
 
 
-def exact_residual(y: Floats, cells: Ints) -> Floats:
+def exact_residual(y: Floats, cells: Ints, weights: Floats | None = None) -> Floats:
     """E_u over a whole population, where `cells` numbers the values of X_-u from 0."""
-    counts = np.bincount(cells)
-    means = np.column_stack([np.bincount(cells, column) / counts for column in y.T])
-    return np.square(y - means[cells]).mean(axis=0)
+    weights = np.ones(len(y)) if weights is None else weights
+    totals = np.bincount(cells, weights)
+    means = np.column_stack([np.bincount(cells, weights * column) / totals for column in y.T])
+    return np.average(np.square(y - means[cells]), axis=0, weights=weights)
 
 
 def standardise(y: Floats, in_place: bool = False) -> tuple[Floats, Floats]:

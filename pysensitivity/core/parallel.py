@@ -1,11 +1,14 @@
-"""Sharing tasks out through joblib, with results in the order of the tasks."""
+"""Sharing tasks out among threads, processes or a cluster, through joblib."""
 
+import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -30,33 +33,113 @@ def share_out(
     tasks: Iterable[Task],
     n_jobs: int | None,
     threads: int | None = None,
+    ordered: bool = True,
 ) -> Iterator[Answer]:
     """Yield `work(task)` for each task. Tasks are made only a little ahead of the workers.
 
     `n_jobs=None` follows `joblib.parallel_config`, and is otherwise one worker. Work that releases
     the GIL passes `threads`: threads are then preferred to processes, and that is their default.
+    Unless the answers must be `ordered`, each comes as soon as it is ready.
     """
-    import joblib
-
-    if n_jobs is None and joblib.effective_n_jobs(None) == 1:
-        n_jobs = threads
+    if n_jobs is None and not _configured():
+        n_jobs = threads or 1
     rest = iter(tasks)
+    if n_jobs == 1:
+        yield from map(work, rest)
+        return
     head = list(islice(rest, 2))
     if len(head) < 2:
         yield from map(work, head)
         return
-    prefer = "threads" if threads else None
-    # max_nbytes=None: a worker gets arrays of its own, not read-only memory maps.
-    pool = joblib.Parallel(
-        n_jobs, prefer=prefer, return_as="generator", max_nbytes=None, batch_size=1
-    )
+    yield from _through_joblib(work, chain(head, rest), n_jobs, bool(threads), ordered)
+
+
+def default_threads() -> int:
+    """The cores that this process may use, or the limit in NUMBA_NUM_THREADS.
+
+    numba's own `get_num_threads` starts OpenMP, which kills a forked child that uses it again. So
+    it is asked only if the user's `set_num_threads` has started OpenMP already.
+    """
+    import joblib
+
+    if getattr(sys.modules.get("numba.np.ufunc.parallel"), "_is_initialized", False):
+        return int(sys.modules["numba"].get_num_threads())
+    limit = os.environ.get("NUMBA_NUM_THREADS", "")
+    return int(limit) if limit.isdigit() and int(limit) > 0 else int(joblib.cpu_count())
+
+
+def _configured() -> bool:
+    """Whether `joblib.parallel_config` sets a number of workers, or names a cluster."""
+    if "joblib" not in sys.modules:  # Then nobody can have called it, and importing is slow.
+        return False
+    from joblib.parallel import effective_n_jobs, get_active_backend
+
+    return get_active_backend()[1] is not None or effective_n_jobs(None) != 1
+
+
+def _through_joblib(
+    work: Callable[[Task], Answer],
+    tasks: Iterator[Task],
+    n_jobs: int | None,
+    threaded: bool,
+    ordered: bool,
+) -> Iterator[Answer]:
+    import joblib
+
+    backend, configured_jobs = joblib.parallel.get_active_backend()
+    n_jobs = configured_jobs if n_jobs is None else n_jobs
+    # Without max_nbytes=None, a worker would get read-only memory maps in place of arrays.
+    options = {"prefer": "threads" if threaded else None, "max_nbytes": None, "batch_size": 1}
     # A task travels inside its function. Arrays passed as arguments would be scattered over a
     # Dask cluster, and lost for good with the worker that held them.
-    answers = pool(joblib.delayed(partial(work, task))() for task in chain(head, rest))
+    calls = (joblib.delayed(partial(work, task))() for task in tasks)
+    if not backend.supports_return_generator:
+        with joblib.Parallel(n_jobs, **options) as pool:
+            while some := list(islice(calls, 4 * joblib.effective_n_jobs(n_jobs))):
+                yield from pool(some)
+        return
+    return_as = "generator" if ordered else "generator_unordered"
+    with _reporting_lost_tasks(backend):
+        answers = joblib.Parallel(n_jobs, return_as=return_as, **options)(calls)
+        try:
+            for answer in answers:  # noqa: UP028 - `yield from` would close it outside the filter.
+                yield answer
+        finally:
+            with warnings.catch_warnings():  # joblib remarks on the tasks that a stop drops.
+                warnings.filterwarnings("ignore", module="joblib")
+                answers.close()
+
+
+@contextmanager
+def _reporting_lost_tasks(backend: Any) -> Iterator[None]:
+    """Make joblib's Dask back end report a task that killed every worker that tried it.
+
+    Up to joblib 1.6 it never calls back for such a task, and the call hangs. This can go once the
+    oldest joblib that we accept does.
+    """
+    if type(backend).__name__ != "DaskDistributedBackend":
+        yield
+        return
+    name = "submit" if "submit" in vars(type(backend)) else "apply_async"
+    original = getattr(type(backend), name)
+
+    def submit(batch: Any, callback: Callable[[Any], None]) -> Future[Any]:
+        waiting = [callback]
+
+        def call_back_once(outcome: Any) -> None:
+            if waiting:
+                waiting.pop()(outcome)
+
+        def report(done: Future[Any]) -> None:
+            if done.exception() is not None:
+                call_back_once(done.exception())
+
+        future: Future[Any] = original(backend, batch, call_back_once)
+        future.add_done_callback(report)
+        return future
+
+    setattr(backend, name, submit)
     try:
-        for answer in answers:  # noqa: UP028 - `yield from` would close it outside the filter
-            yield answer
+        yield
     finally:
-        with warnings.catch_warnings():  # joblib remarks on the tasks that an early stop drops
-            warnings.filterwarnings("ignore", module="joblib")
-            answers.close()
+        vars(backend).pop(name, None)

@@ -35,7 +35,7 @@ class Tally:
         with np.errstate(invalid="ignore", divide="ignore"):
             total = self._counts.sum(axis=1, keepdims=True)
             mean = self._sums.sum(axis=2, keepdims=True) / total
-            # What makes the sum of squares unbiased; it is (R - 1) / R for equal replicates.
+            # This factor makes the sum of squares unbiased. It is (R - 1) / R for equal replicates.
             kept = 1 - np.square(self._counts / total).sum(axis=1, keepdims=True)
             divisor = np.where(kept > 0, total * np.sqrt(kept), np.nan)
             deviations = (self._sums - mean * self._counts) / divisor
@@ -50,9 +50,10 @@ def independent_sum(estimates: Sequence[Floats], weights: Sequence[float]) -> Fl
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    """The estimate of a quotient, by the delta method."""
-    value = top[..., :1, :] / bottom[:1]
-    return np.concatenate([value, (top[..., 1:, :] - value * bottom[1:]) / bottom[:1]], axis=-2)
+    """The estimate of a quotient, by the delta method. It is NaN where `bottom` is 0."""
+    divisor = np.where(bottom[:1] == 0, np.nan, bottom[:1])
+    value = top[..., :1, :] / divisor
+    return np.concatenate([value, (top[..., 1:, :] - value * bottom[1:]) / divisor], axis=-2)
 
 
 class Interval(NamedTuple):

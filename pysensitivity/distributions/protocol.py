@@ -1,8 +1,9 @@
 """Any input distribution, ready-made or a user's own, as the Python interface draws from it."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import arguments
 from ..core.subsets import group_equal_rows
@@ -10,10 +11,43 @@ from ..core.types import Bools, Floats, Ints
 from .base import Distribution, open_uniforms
 
 
-class Sampler:
-    """Checks an object against the protocol in docs/reference.md, and checks what it returns."""
+class TransformInputs(Protocol):
+    """A distribution that maps uniforms to points. Every estimator can use it."""
 
-    def __init__(self, inputs: Any) -> None:
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+
+    def transform(self, uniforms: Floats, order: Ints, /) -> ArrayLike:
+        """Points (n, d). Input `order[k]` is a quantile of its law given the inputs `order[:k]`."""
+
+
+class ConditionalInputs(Protocol):
+    """A distribution that draws points, and some inputs given the others."""
+
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+
+    def sample(self, n: int, rng: np.random.Generator, /) -> ArrayLike:
+        """Points (n, d)."""
+
+    def sample_conditional(
+        self, free: Ints, given: Ints, values: Floats, rng: np.random.Generator, /
+    ) -> ArrayLike:
+        """For each row of `values`, which holds the inputs `given`, a draw of the inputs `free`."""
+
+
+InputsLike = TransformInputs | ConditionalInputs
+
+
+class CheckedInputs:
+    """Checks an object against the protocols above, and checks what it returns.
+
+    `names` replaces the object's own names of the inputs.
+    """
+
+    def __init__(self, inputs: Any, names: list[str] | None = None) -> None:
         self.inputs = inputs
         self.transforms = callable(getattr(inputs, "transform", None))
         self._conditions = all(hasattr(inputs, name) for name in ("sample", "sample_conditional"))
@@ -25,14 +59,24 @@ class Sampler:
                 "of marginals in ps.Independent; for a sample, use shapley_effects_from_data."
             )
         self.d = arguments.count(inputs.d, "inputs.d, the number of inputs,", 2)
-        self.names: list[str] | None = getattr(inputs, "names", None)
+        self.names: list[str] | None = getattr(inputs, "names", None) if names is None else names
         if not isinstance(inputs, Distribution):
             self._check_repeatable()
+
+    def labels(self, fallback: list[str] | None) -> list[str]:
+        """The names of the inputs: their own, the `fallback`, or X1, X2, ..."""
+        own = fallback if self.names is None else self.names
+        return arguments.labels(own, "inputs.names", self.d)
+
+    def describe(self) -> dict[str, Any] | None:
+        """Plain data from which `families.rebuild` makes the distribution again, if it can."""
+        described = self.inputs.describe() if isinstance(self.inputs, Distribution) else None
+        return described and {**described, "names": self.names}
 
     def _check_repeatable(self) -> None:
         """A design is drawn again when it is needed again, so a seed must fix it."""
         order = np.arange(self.d)[None]
-        draws = [self.groups(order[None] == 0, order, 2, np.random.default_rng(0)) for _ in "12"]
+        draws = [self.sharing(order[None] == 0, order, 2, np.random.default_rng(0)) for _ in "12"]
         if not np.array_equal(draws[0], draws[1]):
             raise ValueError(
                 "inputs gave different points from the same seed. Take all its randomness from "
@@ -54,10 +98,10 @@ class Sampler:
             )
         return points
 
-    def groups(self, frozen: Bools, orders: Ints, size: int, rng: np.random.Generator) -> Floats:
+    def sharing(self, frozen: Bools, orders: Ints, size: int, rng: np.random.Generator) -> Floats:
         """For each row of `frozen` (m, g, d), `size` points that share those inputs.
 
-        Each of the m `orders` starts with the inputs that are frozen in any of its g groups.
+        Each of the m `orders` starts with the inputs that are frozen in any of its g rows.
         """
         m, g, d = frozen.shape
         if not self._conditions:

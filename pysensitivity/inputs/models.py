@@ -1,19 +1,15 @@
 """A user's model: a function of all the points, a function of one, or a fitted estimator."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_scalar
 
 from .. import arguments
-from ..core.evaluation import Outcome, evaluate
-from ..errors import ModelError, listing
-from ..views.progress import progress_bar
-from .outputs import Outputs, read_outputs, refuse_failed_runs
+from ..errors import listing
 
 
 class ModelFunction(Protocol):
@@ -47,27 +43,23 @@ class Model:
     unnamed: bool = False
 
     def __call__(self, points: Any) -> Any:
-        if self.columns is not None:
+        if self.columns is not None and self.by_row:
+            points = pd.Series(points).set_axis(self.columns)
+        elif self.columns is not None:
             points = pd.DataFrame(points).iloc[:, self.order].set_axis(self.columns, axis=1)
         elif self.unnamed:
             points = np.asarray(points)
         return self.function(points, **self.keywords)
 
-    def whole(self, points: Any) -> Iterator[Any]:
-        """The batches for one call on all the points, or for the progress of a loop over rows."""
-        return in_batches([points], max(1, len(points) // 1000) if self.by_row else len(points))
-
-
-def in_batches(blocks: Iterable[Any], size: int) -> Iterator[Any]:
-    """Cut arrays or frames of points into batches of at most `size` rows."""
-    for points in blocks:
-        rows = getattr(points, "iloc", points)
-        yield from (rows[start : start + size] for start in range(0, len(points), size))
-
-
-def batch_rows(batch_size: Any, n: int) -> int:
-    """The rows in a batch. The default keeps many workers busy, and does not depend on them."""
-    return max(16, n // 128) if batch_size is None else arguments.count(batch_size, "batch_size")
+    def advice(self, error: BaseException) -> str:
+        """A remedy for an exception of the model, if its cause can be guessed."""
+        by_name = isinstance(error, AttributeError) and "numpy.ndarray" in str(error)
+        if by_name or (isinstance(error, IndexError) and "only integers" in str(error)):
+            return (
+                " It got a NumPy array. To read the inputs by name, pass as_frame=True to the "
+                "Python interface, which gives it a DataFrame."
+            )
+        return ""
 
 
 def fitted_names(model: Any, d: int) -> list[str] | None:
@@ -82,7 +74,11 @@ def fitted_names(model: Any, d: int) -> list[str] | None:
 
 
 def read_model(
-    model: Any, names: Sequence[str], loop: Any = False, keywords: Mapping[str, Any] | None = None
+    model: Any,
+    names: Sequence[str],
+    loop: Any = False,
+    keywords: Mapping[str, Any] | None = None,
+    as_frame: Any = False,
 ) -> Model | None:
     """Check `model`, if there is one, against the inputs `names`."""
     if model is None:
@@ -99,7 +95,10 @@ def read_model(
                 f"model must be a function, or a fitted object with a predict method; got a "
                 f"{type(model).__name__}."
             )
-        return Model(model, keywords or {}, by_row, None, order)
+        _refuse_unknown_keywords(model, keywords or {})
+        framed = list(names) if arguments.flag(as_frame, "as_frame") else None
+        return Model(model, keywords or {}, by_row, framed, order)
+    _refuse_unknown_keywords(model.predict, keywords or {})
     columns = fitted_names(model, len(names))
     if columns is not None and set(columns) & set(names):  # otherwise they match by position
         if set(columns) != set(names):
@@ -109,78 +108,21 @@ def read_model(
             )
         order = [names.index(column) for column in columns]
     unnamed = columns is None and hasattr(model, "n_features_in_")
+    if columns is None and arguments.flag(as_frame, "as_frame"):
+        columns = list(names)
     return Model(model.predict, keywords or {}, False, columns, order, unnamed)
 
 
-def run_model(
-    model: Model,
-    batches: Iterable[Any],
-    n: int,
-    design: Any,
-    *,
-    several: bool = False,
-    n_jobs: int | None = 1,
-    progress: bool | None = None,
-    known: Outputs | None = None,
-) -> Outputs:
-    """The finite outputs at the `n` points of `design`, or a ModelError that carries it.
-
-    `batches` has the points that follow those whose outputs are already `known`.
-    """
-    outputs, done, shaped = Outputs(np.full((n, 1), np.nan), None), 0, known is not None
-    if known is not None:
-        done = len(known.values)
-        padded = np.pad(known.values, [(0, n - done), (0, 0)], constant_values=np.nan)
-        outputs = Outputs(padded, known.names)
-    outcomes: Any = evaluate(model, batches, model.by_row, n_jobs)
-    with closing(outcomes), progress_bar(n - done, "runs", progress) as bar:
-        for outcome in outcomes:
-            size = outcome.size if outcome.error is None else len(outcome.returned)
-            try:
-                if size and (part := _read(outcome.returned, size, model.by_row, several)):
-                    if not shaped and part.names is not None:
-                        outputs = Outputs(np.full((n, part.values.shape[1]), np.nan), part.names)
-                    if part.names != outputs.names:
-                        raise ValueError("The model's outputs changed in number or name.")
-                    outputs.values[done : done + size], shaped = part.values, True
-            except (TypeError, ValueError) as error:
-                hint = "" if model.by_row else " For a model of one point, pass loop=True."
-                _fail(f"{error}{hint}", outcome, range(done, done + size), outputs, design)
-            done += size
-            if outcome.size == 0:
-                cause = "A worker process died: the model crashed it, or memory ran out."
-                _fail(cause, outcome, range(done, n), outputs, design)
-            if outcome.error is not None:
-                cause = f"The model raised {type(outcome.error).__name__}: {outcome.error}."
-                failed = range(done, done + (1 if model.by_row else outcome.size))
-                _fail(cause, outcome, failed, outputs, design)
-            bar.update(size)
-    refuse_failed_runs(outputs, "The model's output", design)
-    return outputs
-
-
-def _read(returned: Any, size: int, by_row: bool, several: bool) -> Outputs | None:
-    """A batch's outputs, or None if every run gave None or NaN, which tell nothing of the shape."""
-    if not by_row:
-        return read_outputs(returned, "The output of model(X)", size, several)
-    good = [i for i, x in enumerate(returned) if not (is_scalar(x) and pd.isna(x))]
-    if not good:
-        return None
-    name = "The output of model(row), over all rows,"
-    found = read_outputs([returned[i] for i in good], name, len(good), several)
-    values = np.full((size, found.values.shape[1]), np.nan)
-    values[good] = found.values
-    return Outputs(values, found.names)
-
-
-def _fail(cause: str, outcome: Outcome, rows: range, outputs: Outputs, design: Any) -> NoReturn:
-    where = f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]} to {rows[-1]}"
-    raise ModelError(
-        f"{cause} This was at {where} of the design (counted from 0). This error keeps the design "
-        "as .design and the outputs so far as .y. Fill in the rows error.missing, from "
-        "error.design.X, then call error.design.tell(error.y).",
-        design,
-        outputs.plain(),
-        np.array(rows),
-        outcome.returned,
-    ) from outcome.error
+def _refuse_unknown_keywords(function: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
+    """A misspelt argument of ours goes to the model, and should fail before any point is drawn."""
+    try:
+        parameters = inspect.signature(function, follow_wrapped=False).parameters
+    except (TypeError, ValueError):  # Some compiled functions have no signature.
+        return
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return
+    if unknown := [name for name in keywords if name not in parameters]:
+        raise TypeError(
+            f"Unknown arguments {listing(unknown)}: neither this function nor the model takes "
+            "them. Check their spelling; a dot in R's names is an underscore here."
+        )

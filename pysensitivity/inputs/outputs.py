@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .. import arguments
-from ..core.types import Floats
-from ..errors import ModelError, listing
+from ..core.elements import standardise
+from ..core.types import Bools, Floats
+from ..errors import ModelError, listing, warn
 from .columns import as_frame, encode, refuse_missing
 from .table import Table
 
@@ -15,18 +16,54 @@ _ROUNDING = 8 * np.finfo(np.float64).eps
 
 
 class Outputs(NamedTuple):
-    """`values` is rows by outputs. `names` is None for a single output."""
+    """`values` is rows by outputs. `names` is None for a single output.
+
+    `labels` has the user's own labels of the outputs, if those are numbers or times.
+    """
 
     values: Floats
     names: list[str] | None
+    labels: pd.Index | None = None
 
     def plain(self) -> Floats:
         """A vector for a single output."""
         return self.values[:, 0] if self.names is None else self.values
 
+    def axis(self) -> pd.Index | None:
+        """What to call the outputs in a result."""
+        return pd.Index(self.names) if self.labels is None and self.names else self.labels
+
     def labelled(self) -> Any:
-        """A vector for a single output, and otherwise a DataFrame with their names."""
-        return self.plain() if self.names is None else pd.DataFrame(self.values, columns=self.names)
+        """A vector for a single output, and otherwise a DataFrame with their labels."""
+        return self.plain() if self.names is None else pd.DataFrame(self.values, None, self.axis())
+
+
+class Centred(NamedTuple):
+    """Outputs as `y * scale + offset`. Those that are not `varying` have a `y` of 0."""
+
+    y: Floats
+    scale: Floats
+    offset: Floats
+    varying: Bools
+
+    def restored(self, outputs: Outputs) -> Outputs:
+        """The outputs that were centred in place, in place again."""
+        np.add(np.multiply(self.y, self.scale, out=self.y), self.offset, out=self.y)
+        return outputs._replace(values=self.y)
+
+
+def centre(outputs: Outputs, name: str, design: Any = None, in_place: bool = False) -> Centred:
+    """Outputs ready for estimation, with one warning for all that are constant."""
+    varying, first = varying_outputs(outputs, name, design), outputs.values[0].copy()
+    if outputs.names is not None and not varying.all():
+        constant = [outputs.names[j] for j in np.flatnonzero(~varying)]
+        warn(
+            f"The outputs {listing(constant)} are constant, so they have no variance to share, and "
+            "their effects are NaN. The others are not affected."
+        )
+    y, scale = standardise(outputs.values, in_place)
+    y[:, ~varying] = 0
+    return Centred(y, scale, first - y[0] * scale, varying)
 
 
 def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
@@ -46,8 +83,11 @@ def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
         raise ValueError(
             f"{name} must have shape {expected}, as X has {n} rows; got shape {shape}. {remedy}"
         )
-    unnamed = list(frame.columns) == list(range(k))
+    unnamed = isinstance(frame.columns, pd.RangeIndex) and frame.columns.equals(pd.RangeIndex(k))
     names = arguments.labels([f"Y{j + 1}" for j in range(k)] if unnamed else frame.columns, name, k)
+    labels = None if unnamed or k == 1 else _axis_labels(frame.columns)
+    if k > 1 and all(dtype == np.float64 for dtype in set(frame.dtypes)):
+        return Outputs(np.array(frame.to_numpy(), order="C"), names, labels)
     columns = []
     for j, label in enumerate(names):
         where = name if k == 1 else f"Column {label!r} of {name}"
@@ -58,12 +98,19 @@ def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
                 "must be a number. Convert it, or use 1 for one class and 0 for the others."
             )
         columns.append(column.values)
-    return Outputs(np.column_stack(columns), names if k > 1 else None)
+    return Outputs(np.column_stack(columns), names if k > 1 else None, labels)
+
+
+def _axis_labels(columns: pd.Index) -> pd.Index | None:
+    """The labels, if they are numbers or times, which a plot can put along an axis."""
+    columns = columns.infer_objects()
+    timed = columns.inferred_type in ("date", "period", "datetime64", "timedelta64")
+    return columns if timed or columns.dtype.kind in "iuf" else None
 
 
 def sample_outputs(y: Any, name: str, table: Table, several: bool = False) -> Outputs:
     """The outputs observed on the rows of `table`."""
-    outputs = read_outputs(y, name, len(table.values), several)
+    outputs = y if isinstance(y, Outputs) else read_outputs(y, name, len(table.values), several)
     indexed = table.index is not None and isinstance(y, pd.Series | pd.DataFrame)
     if indexed and not y.index.equals(table.index):
         pairs = enumerate(zip(table.frame.index, y.index, strict=True))
@@ -76,7 +123,7 @@ def sample_outputs(y: Any, name: str, table: Table, several: bool = False) -> Ou
             f"position with {name}.to_numpy()."
         )
     refuse_missing(outputs.values, name, outputs.names)
-    refuse_constant(outputs, name)
+    varying_outputs(outputs, name)
     return outputs
 
 
@@ -119,16 +166,28 @@ def refuse_failed_runs(outputs: Outputs, name: str, design: Any) -> None:
         )
 
 
-def refuse_constant(outputs: Outputs, name: str, design: Any = None, n: int | None = None) -> None:
-    """Refuse an output whose first `n` values differ by no more than rounding error."""
+def varying_outputs(outputs: Outputs, name: str, design: Any = None, n: int | None = None) -> Bools:
+    """Which outputs vary by more than rounding error in their first `n` rows. At least one must."""
     values, rows = outputs.values[:n], f"the first {n} rows" if n else "every row"
     low, high = values.min(axis=0), values.max(axis=0)
-    for j in np.flatnonzero(high - low <= _ROUNDING * np.maximum(high, -low)):
-        where = name if outputs.names is None else f"Column {outputs.names[j]!r} of {name}"
-        message = (
-            f"{where} is constant ({values[0, j]:.15g} in {rows}, up to rounding), so it has no "
-            "variance to share among the inputs. Check that it is the output you meant."
-        )
-        if design is None:
-            raise ValueError(message)
-        raise ModelError(message, design, outputs.plain(), np.empty(0, np.int64))
+    varying = high - low > _ROUNDING * np.maximum(high, -low)
+    if varying.any():
+        return varying
+    where = name if outputs.names is None else f"Every column of {name}"
+    message = (
+        f"{where} is constant ({values[0, 0]:.15g} in {rows}, up to rounding), so it has no "
+        "variance to share among the inputs. Check that it is the output you meant."
+    )
+    if design is None:
+        raise ValueError(message)
+    raise ModelError(message, design, outputs.plain(), np.empty(0, np.int64))
+
+
+def refuse_constant(outputs: Outputs, name: str, design: Any = None, n: int | None = None) -> None:
+    """Refuse any output that is constant, as R's functions do."""
+    for j, label in enumerate(outputs.names or [None]):
+        where = name if label is None else f"Column {label!r} of {name}"
+        try:
+            varying_outputs(Outputs(outputs.values[:, [j]], None), where, design, n)
+        except ModelError as error:
+            raise ModelError(str(error), design, outputs.plain(), error.rows) from None

@@ -1,7 +1,7 @@
 """A user's sample of inputs, as checked and encoded arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,29 @@ class Table:
 
     def pick(self, columns: Bools) -> list[str]:
         return [self.names[j] for j in np.flatnonzero(columns)]
+
+    def in_order_of(self, names: list[str] | None, d: int) -> "Table":
+        """The columns in the order of `d` inputs. They are matched by name if both have names."""
+        if len(self.names) != d:
+            raise ValueError(
+                f"X has {len(self.names)} columns, but inputs has d={d}. Give X one column for "
+                "each input, and no other."
+            )
+        if names is None:
+            return self
+        if not self.named:
+            return replace(self, names=arguments.labels(names, "inputs.names", d))
+        if set(names) != set(self.names):
+            raise ValueError(
+                f"X has the columns {listing(self.names, 30)}, but the inputs are "
+                f"{listing(names, 30)}. Use the same names, or pass X.to_numpy() to match them by "
+                "position."
+            )
+        order = [self.names.index(name) for name in names]
+        kinds, frame = [self.kinds[j] for j in order], self.frame.iloc[:, order]
+        return replace(
+            self, values=self.values[:, order], names=list(names), kinds=kinds, frame=frame
+        )
 
     def points(self, rows: Ints | None = None) -> Any:
         """New points for a model, in the form in which the sample came.

@@ -1,7 +1,7 @@
-"""Estimated elements and parts of the variance, and how terms add up to them."""
+"""What every estimator returns: estimated elements, and each player's part of the variance."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,26 +9,43 @@ from ..core.aggregation import permutation_gains, subset_aggregation
 from ..core.types import Floats, Ints
 from ..core.uncertainty import Tally, independent_sum
 
-_ALL_SUBSETS_UP_TO = 12
+ALL_SUBSETS_UP_TO = 12
+"""Along orders of more players, only the elements of first-order and total indices are kept."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """How well a fitted estimator fitted each output, and with which of its `learners`.
+
+    `misfit` is the share of the variance that was missed out of fold. `slack` is the share that
+    may belong to any player, because it was missed and is not noise. Intervals stretch by it.
+    """
+
+    misfit: Floats
+    slack: Floats
+    learners: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
     """Estimates in the sense of `core.uncertainty`, whose independent parts have `replicates`.
 
-    `parts` has each input's part of the variance. `elements` has W_u for every subset in bitmask
-    order; or, along random orders of many inputs, only for the empty set, each input alone, all
-    but each input, and the full set.
+    `parts` has each player's part of the variance. `elements` has W_u for every subset in bitmask
+    order, or only for the `end_subsets`. If the elements come from terms along random orders,
+    `orders` counts those. `notes` are sentences for the print.
     """
 
     parts: Floats
     elements: Floats
     variance: Floats
     replicates: list[int]
+    orders: int | None = None
+    fit: Fit | None = None
+    notes: list[str] = field(default_factory=list)
 
     @property
     def shared(self) -> Floats:
-        """The variance that the inputs share: all of it, unless there is noise."""
+        """The variance that the players share: all of it, unless there is noise."""
         return self.elements[-1] - self.elements[0]
 
     def element(self, subset: Collection[int]) -> Floats:
@@ -44,19 +61,34 @@ class Estimates:
             return self.elements[1 + p + sum(range(p)) - sum(subset)]
         return np.full_like(self.variance, np.nan)
 
+    def with_ends_only(self) -> "Estimates":
+        """The same, with only the elements of the `end_subsets`."""
+        kept = [self.element(np.flatnonzero(u).tolist()) for u in end_subsets(len(self.parts))]
+        return replace(self, elements=np.stack(kept)) if len(kept) < len(self.elements) else self
+
+
+def end_subsets(p: int) -> np.ndarray:
+    """The empty set, each player alone, all but each player, and the full set."""
+    alone = np.eye(p, dtype=bool)
+    return np.vstack([np.zeros(p, bool), alone, ~alone, np.ones(p, bool)])
+
 
 def weighted_sum(stages: Sequence[Estimates], weights: Sequence[float]) -> Estimates:
-    """Of independent stages."""
+    """The weighted sum of estimates whose errors are independent of one another."""
+    if list(weights) == [1]:
+        return stages[0]
+    orders = [stage.orders for stage in stages if stage.orders is not None]
     return Estimates(
         independent_sum([stage.parts for stage in stages], weights),
         independent_sum([stage.elements for stage in stages], weights),
         independent_sum([stage.variance for stage in stages], weights),
         [number for stage in stages for number in stage.replicates],
+        min(orders, default=None),
     )
 
 
 def from_subsets(elements: Floats, variance: Floats) -> Estimates:
-    """From an estimate of every element."""
+    """The estimates that follow from an estimate of every element."""
     return Estimates(subset_aggregation(elements), elements, variance, [len(variance) - 1])
 
 
@@ -64,13 +96,14 @@ class OrderTally:
     """Adds up the terms along orders."""
 
     def __init__(self, p: int, replicates: int, outputs: int) -> None:
-        self._complete = p <= _ALL_SUBSETS_UP_TO
+        self._complete, self._orders = p <= ALL_SUBSETS_UP_TO, 0
         self._gains = Tally(p, replicates, outputs)
         self._elements = Tally(2**p if self._complete else 2 * p + 2, replicates, outputs)
 
     def add(self, chains: Floats, orders: Ints, replicates: Ints) -> None:
-        """`chains[m, j]` is a term of the first j inputs of order m, for j = 0 ... p."""
+        """`chains[m, j]` is a term of the first j players of order m, for j = 0 ... p."""
         p, orders, replicates = orders.shape[1], orders.astype(np.int64), replicates[:, None]
+        self._orders += len(orders)
         self._gains.add(np.arange(p), replicates, permutation_gains(chains, orders))
         if self._complete:
             cells = np.pad(np.cumsum(1 << orders, axis=1), [(0, 0), (1, 0)])
@@ -80,12 +113,15 @@ class OrderTally:
         self._elements.add(cells, replicates, chains)
 
     def estimates(self, variance: Floats | None = None) -> Estimates:
-        """Pass the `variance` if its value ended every chain, in place of a term of each's own."""
+        """If every chain ended with one common estimate of the `variance`, pass that estimate.
+
+        Its error does not show in the spread of the chains, so it is added here.
+        """
         parts, elements = self._gains.estimates(), self._elements.estimates()
         if variance is not None:
             elements[-1] = variance
-            parts[:, 1:] += variance[1:] / len(parts)  # each input comes last once in p times
-        return Estimates(parts, elements, elements[-1].copy(), [parts.shape[1] - 1])
+            parts[:, 1:] += variance[1:] / len(parts)  # Each player comes last once in p times.
+        return Estimates(parts, elements, elements[-1].copy(), [parts.shape[1] - 1], self._orders)
 
 
 def chain(inner: Floats, first: Floats | float, last: Floats) -> Floats:

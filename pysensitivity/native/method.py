@@ -1,4 +1,4 @@
-"""An estimator with an aggregation: what a term costs, what it freezes, and how many to afford."""
+"""What a study does, as plain data, and the rules about budgets that both sides share."""
 
 import math
 from dataclasses import dataclass
@@ -13,37 +13,29 @@ from ..inputs.limits import amount, check_subsets
 LEAST_TERMS = 2
 """One term gives an estimate, and a second its error."""
 
-RUNS_PER_INPUT = 2000
+RUNS_PER_PLAYER = 2000
 """The budget when the user names none."""
 
 _MOST_REPLICATES = 64
-_MOST_BY_DEFAULT = 16  # inputs whose subsets are listed unasked
+_MOST_BY_DEFAULT = 16  # The subsets of more players are listed only if the user asks.
 _PERMUTE = 'Pass aggregation="permutation", which lists no subsets.'
 
 
 @dataclass(frozen=True)
 class Method:
-    """`group` is the number of points behind one term: κ in the paper.
+    """An estimator with an aggregation, on `p` players.
 
-    A *unit* is the smallest independent piece of a design: one term for the subset aggregation,
-    and all the terms along one order for the others.
+    `points_per_term` is κ in the paper. `residual` says that the elements are E_u, and not V_u.
+    A *unit* is the smallest independent piece of a design, and costs `unit_runs`: it is one term
+    for the subset aggregation, and all the terms along one order for the others.
     """
 
     estimator: str
     aggregation: str
     p: int
-    group: int
-
-    @property
-    def residual(self) -> bool:
-        """Whether the elements are E_u, and not V_u."""
-        return self.estimator != "pick_freeze"
-
-    @property
-    def unit_runs(self) -> int:
-        if self.estimator == "coupled":
-            return self.p + 1
-        return self.group * (1 if self.aggregation == "subset" else self.p - 1)
+    points_per_term: int = 1
+    residual: bool = True
+    unit_runs: int = 1
 
     @property
     def least_units(self) -> int:
@@ -53,7 +45,7 @@ class Method:
 
     @property
     def sweep(self) -> int:
-        """Orders come in multiples of this."""
+        """The number of orders must be a multiple of this."""
         return math.factorial(self.p) if self.aggregation == "exact_permutation" else 1
 
     @property
@@ -64,20 +56,20 @@ class Method:
         return min(max(2**22 >> self.p, 8), _MOST_REPLICATES)
 
     def frozen(self, subsets: Bools) -> Bools:
-        """The inputs that the points behind a term of each subset share."""
+        """The players that the points behind a term of each subset share."""
         return ~subsets if self.residual else subsets
 
     def terms(self, y: Floats) -> Floats:
-        """The terms of groups of centred outputs, whose members lie along the first axis."""
+        """Terms from centred outputs. The points behind one term lie along the first axis."""
         return conditional_variance(y) if self.residual else frozen_product(y)
 
     def shares(self) -> Floats:
         """The paper's share of the budget for every subset, when their variances are unknown."""
         return heuristic_accuracies(1, self.p)
 
-    def check_subsets(self, outputs: int = 1) -> None:
+    def check_subsets(self) -> None:
         if self.aggregation == "subset":
-            check_subsets(self.p, 48 * self.replicates * outputs, _PERMUTE)
+            check_subsets(self.p, 48 * self.replicates, _PERMUTE)
 
     def check_budget(self, budget: int, least: int, note: str = "") -> None:
         """Refuse a budget that would leave some element without an estimate and an error."""
@@ -87,6 +79,24 @@ class Method:
                 f"budget={budget} is too small for this {self.aggregation} design; the smallest "
                 f"that works is budget={least if least < 10**15 else amount(least)}.{note}{other}"
             )
+
+
+@dataclass(frozen=True)
+class Term:
+    """One of the paper's two terms. `points` is None where the user chooses how many."""
+
+    name: str
+    residual: bool
+    points: int | None
+
+    def method(self, aggregation: str, p: int, points_per_term: int) -> Method:
+        terms = 1 if aggregation == "subset" else p - 1
+        runs = points_per_term * terms
+        return Method(self.name, aggregation, p, points_per_term, self.residual, runs)
+
+
+DOUBLE_MC = Term("double_mc", residual=True, points=None)
+PICK_FREEZE = Term("pick_freeze", residual=False, points=2)
 
 
 def affords_subsets(p: int, terms: int) -> bool:

@@ -1,51 +1,63 @@
 """The result of the Python interface."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import combinations
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from .. import arguments
 from ..core.types import Floats
-from ..core.uncertainty import interval, ratio
 from ..errors import listing, warn
 from ..storage import Saveable
 from ..views.notebook import notebook_view
-from ..views.plotting import SHARES, plot_indices
+from ..views.outputs import PlotKind, plot_quantity
+from . import quantities, remarks
 from .estimates import Estimates
 from .method import Method
+from .quantities import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_QUANTITIES = ("effects", "sobol_first", "sobol_total", "variance", "explained")
-_BIAS = "The intervals cover sampling error only: the bias of the neighbours lies outside them."
-_VISIT = (
-    'Raise the budget or, with few inputs, pass aggregation="subset". Along permutations of more '
-    "than 12 inputs, only first-order and total indices are kept."
-)
+QuantityName = Literal["effects", "sobol_first", "sobol_total", "variance", "explained"]
+Subset = Iterable[str | int] | str | int
+
+_LABELS = {
+    "effects": "Shapley effect",
+    "sobol_first": "First-order Sobol' index",
+    "sobol_total": "Total Sobol' index",
+    "variance": "Variance",
+    "explained": "Explained share of the variance",
+}
+_FEW_VISITS = 100  # An element that fewer orders meet has an unreliable interval.
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class ShapleyResult(Saveable):
     """Shapley effects and Sobol' indices, with their errors.
 
-    A quantity by input is a Series, or a DataFrame of inputs by outputs if there are several. With
-    `noise=True`, effects and indices are shares of the explained variance.
+    A quantity by input is a Series, or a DataFrame of inputs by outputs if there are several. A
+    quantity by output is a number, or a Series. With `noise=True`, effects and indices are shares
+    of the explained variance. A constant output has NaN.
 
     Attributes
     ----------
+    names : list of str
+        The inputs, with each group as one.
+    groups : dict
+        The inputs in each group.
     cost : int
-        The model runs that were spent. From a sample, each neighbour of a query counts as one.
+        The model runs that were spent, or the rows of a sample that was fitted. Each neighbour of
+        a query counts as one.
     confidence : float
         The level of the intervals.
-    variant : {"knn", "mix"} or None
-        How neighbours were used, if they were.
+    variant : {"regression", "emulator", "knn", "mix"} or None
+        How a sample was used, if one was.
     surrogate : bool
-        Whether a surrogate served as a control variate.
+        Whether the argument `surrogate` was used.
 
     Examples
     --------
@@ -61,10 +73,12 @@ class ShapleyResult(Saveable):
     method: Method
     estimates: Estimates
     names: list[str]
-    outputs: list[str] | None
+    outputs: pd.Index | None
     scale: Floats
     cost: int
     confidence: float
+    groups: dict[str, list[str]] = field(default_factory=dict)
+    rows: int | None = None
     variant: str | None = None
     noise: bool = False
     surrogate: bool = False
@@ -81,35 +95,63 @@ class ShapleyResult(Saveable):
         return self.method.aggregation
 
     @property
-    def effects(self) -> Any:
+    def effects(self) -> pd.Series | pd.DataFrame:
         """The Shapley effects. They sum to 1, and are never clipped, so one may be negative."""
         return self._by_input("effects")
 
     @property
-    def sobol_first(self) -> Any:
+    def sobol_first(self) -> pd.Series | pd.DataFrame:
         """The first-order indices Var(E[Y | X_i]) / Var(Y), which count what correlates with i."""
         return self._by_input("sobol_first")
 
     @property
-    def sobol_total(self) -> Any:
+    def sobol_total(self) -> pd.Series | pd.DataFrame:
         """The total indices E[Var(Y | X_-i)] / Var(Y), which leave out what correlates with i."""
         return self._by_input("sobol_total")
 
     @property
-    def variance(self) -> Any:
+    def variance(self) -> float | pd.Series:
         """Var(Y)."""
-        return self._by_output(self._estimate("variance")[0, 0] * self.scale**2)
+        return self._by_output(self._quantity("variance").value[0] * self.scale**2)
 
     @property
-    def explained(self) -> Any:
+    def explained(self) -> float | pd.Series | None:
         """Var(E[Y | X]) / Var(Y) if it was estimated, with `noise=True`; otherwise None."""
-        return self._by_output(self._estimate("explained")[0, 0]) if self.noise else None
+        return self._by_output(self._quantity("explained").value[0]) if self.noise else None
 
-    def sobol(self, subset: Any, closed: bool = True) -> Any:
-        """The closed Sobol' index of some inputs, or with `closed=False` that of their interaction.
+    @property
+    def misfit(self) -> float | pd.Series | None:
+        """The share of Var(Y) that a fit missed out of fold, noise included; None without a fit."""
+        return None if self.estimates.fit is None else self._by_output(self.estimates.fit.misfit)
 
-        `subset` lists names, or positions from 0. The closed index is V_u / Var(Y), and the
-        interaction is Σ (−1)^|u − v| V_v / Var(Y) over the subsets v of u.
+    @property
+    def learner(self) -> str | pd.Series | None:
+        """What was fitted to each output; None without a fit."""
+        if (fit := self.estimates.fit) is None:
+            return None
+        return fit.learners[0] if self.outputs is None else pd.Series(fit.learners, self.outputs)
+
+    @property
+    def pooled(self) -> pd.Series:
+        """The effects over all outputs, each weighted by its variance, so their units matter.
+
+        `to_frame("pooled")` adds their intervals.
+        """
+        return self._pooled().effects
+
+    def sobol(self, subset: Subset, closed: bool = True) -> float | pd.Series:
+        """The closed Sobol' index of some inputs, or that of their interaction.
+
+        Parameters
+        ----------
+        subset : names, or positions from 0
+        closed : bool
+            The closed index is V_u / Var(Y). The interaction is Σ (−1)^|u − v| V_v / Var(Y), over
+            the subsets v of u.
+
+        Returns
+        -------
+        float, or a Series by output
 
         Examples
         --------
@@ -120,10 +162,20 @@ class ShapleyResult(Saveable):
         >>> round(result.sobol(["X1", "X2"], closed=False), 1)
         1.0
         """
-        return self._by_output(self._sobol(subset, closed)[0])
+        return self._by_output(self._sobol([subset], "subset", closed)[1].value[0])
 
-    def sobol_frame(self, subsets: Sequence[Any], closed: bool = True) -> pd.DataFrame:
-        """`sobol` for each of several subsets, with errors and intervals as in `to_frame`.
+    def sobol_frame(self, subsets: Sequence[Subset], closed: bool = True) -> pd.DataFrame:
+        """`sobol` for each of several subsets, with errors and intervals.
+
+        Parameters
+        ----------
+        subsets : list of subsets
+        closed : bool
+
+        Returns
+        -------
+        DataFrame
+            Laid out as by `to_frame`.
 
         Examples
         --------
@@ -133,18 +185,49 @@ class ShapleyResult(Saveable):
         >>> result.sobol_frame([[0, 1], [0, 2]]).index.tolist()
         ['X1, X2', 'X1, X3']
         """
-        chosen = [arguments.positions(subset, "subsets", self.names) for subset in subsets]
-        if not chosen:
-            raise ValueError("subsets is empty; list at least one subset.")
-        labels = [", ".join(self.names[j] for j in subset) for subset in chosen]
-        names = [[self.names[j] for j in subset] for subset in chosen]
-        return self._frame(np.stack([self._sobol(x, closed) for x in names]), labels, "sobol")
+        labels, indices = self._sobol(subsets, "subsets", closed)
+        return self._frame(indices, labels, "sobol")
 
-    def to_frame(self, quantity: str = "effects") -> pd.DataFrame:
+    def difference(self, a: str | int, b: str | int) -> pd.DataFrame:
+        """The effect of `a` less that of `b`. If its interval lies above 0, `a` matters more.
+
+        The interval counts the covariance of the two estimates, which comparing their own
+        intervals does not.
+
+        Parameters
+        ----------
+        a, b : name, or position from 0
+
+        Returns
+        -------
+        DataFrame
+            The `difference`, its `std_error`, `low` and `high`, with a row for each output.
+
+        Examples
+        --------
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian({"a": 0, "b": 0}, [[1, 0], [0, 4]])
+        >>> result = ps.shapley_effects(lambda X: X.sum(axis=1), inputs, budget=30_000, rng=1)
+        >>> result.difference("b", "a")["difference"].round(1).to_dict()
+        {'b - a': 0.6}
+        """
+        i, j = (self._position(value, name) for value, name in ((a, "a"), (b, "b")))
+        if i == j:
+            raise ValueError(f"a and b are both {self.names[i]!r}. Name two different inputs.")
+        label = f"{self.names[i]} - {self.names[j]}"
+        return self._frame(quantities.difference(self.estimates, i, j), [label], "difference")
+
+    def to_frame(self, quantity: QuantityName | Literal["pooled"] = "effects") -> pd.DataFrame:
         """A quantity with its `std_error`, and the bounds `low` and `high` of its interval.
 
-        `quantity` is "effects", "sobol_first", "sobol_total", "variance" or "explained". With
-        several outputs, the rows are indexed by output and then by input.
+        Parameters
+        ----------
+        quantity : {"effects", "sobol_first", "sobol_total", "variance", "explained", "pooled"}
+
+        Returns
+        -------
+        DataFrame
+            With several outputs, the rows are indexed by output and then by input.
 
         Examples
         --------
@@ -154,88 +237,120 @@ class ShapleyResult(Saveable):
         >>> result.to_frame().columns.tolist()
         ['effect', 'std_error', 'low', 'high']
         """
-        estimate = self._estimate(arguments.choice(quantity, "quantity", _QUANTITIES))
+        if arguments.choice(quantity, "quantity", (*get_args(QuantityName), "pooled")) == "pooled":
+            return self._pooled().to_frame()
+        found = self._quantity(quantity)
         if quantity in ("variance", "explained"):
             units = self.scale**2 if quantity == "variance" else 1.0
-            return self._frame(estimate, [quantity], quantity, units)
-        return self._frame(estimate, self.names, "effect" if quantity == "effects" else quantity)
+            return self._frame(found, [quantity], quantity, units)
+        return self._frame(found, self.names, _column_name(quantity))
 
     def plot(
         self,
         ax: "Axes | None" = None,
         ylim: Sequence[float] | None = None,
         title: str | None = None,
+        *,
+        quantity: QuantityName | Literal["pooled"] = "effects",
+        kind: PlotKind | None = None,
     ) -> "Axes":
-        """Draw the effects with their intervals, a series for each output, and return the Axes.
+        """Draw a quantity with its intervals.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+        ylim : pair of numbers, optional
+            The range of the quantity, on whichever axis or colour bar shows it.
+        title : str, optional
+        quantity : str
+            As in `to_frame`.
+        kind : {"points", "bars", "lines", "heatmap"}, optional
+            By default points; sorted horizontal bars for many inputs; lines with bands for outputs
+            labelled by numbers or times; and a heat map for many outputs and many inputs.
+
+        Returns
+        -------
+        matplotlib Axes
 
         Examples
         --------
         >>> import numpy as np
         >>> import pysensitivity as ps
         >>> result = ps.shapley_effects(ps.ishigami_fun, ps.Gaussian([0, 0, 0], np.eye(3)), rng=1)
-        >>> ax = result.plot(ylim=(0, 1))
+        >>> ax = result.plot(ylim=(0, 1), quantity="sobol_total")
         """
-        frame = self.to_frame()
-        series = {name: frame.loc[name] for name in self.outputs or []}
-        label = "Share of the variance" if series else "Shapley effect"
-        return plot_indices(series or {"Shapley effect": frame}, label, SHARES, ax, ylim, title)
+        frame = self.to_frame(quantity)
+        if kind is not None:
+            arguments.choice(kind, "kind", get_args(PlotKind))
+        outputs = None if quantity == "pooled" else self.outputs
+        label = _LABELS.get(quantity, "Pooled Shapley effect")
+        return plot_quantity(frame, outputs, label, kind, ax, ylim, title)
 
-    def _estimate(self, quantity: str) -> Floats:
-        estimates, inputs = self.estimates, set(range(len(self.names)))
-        if quantity == "variance":
-            return estimates.variance[None]
-        if quantity == "explained":
+    def _pooled(self) -> "ShapleyResult":
+        pooled = quantities.pooled(self.estimates, self.scale)
+        return replace(self, estimates=pooled, outputs=None, scale=np.ones(1))
+
+    def _position(self, value: Any, name: str) -> int:
+        if len(found := arguments.positions(value, name, self.names)) != 1:
+            raise ValueError(f"{name} must be one input; got {value!r}. For several, use groups.")
+        return int(found[0])
+
+    def _quantity(self, name: str) -> Quantity:
+        if name == "variance":
+            return Quantity(self.estimates.variance[None])
+        if name == "explained":
             if not self.noise:
                 raise ValueError("The explained share is estimated only with noise=True.")
-            return ratio(estimates.shared, estimates.variance)[None]
-        if quantity == "effects":
-            return ratio(estimates.parts, estimates.shared)
-        first = quantity == "sobol_first"
-        tops = np.stack(
-            [
-                self._closed({i}) if first else estimates.shared - self._closed(inputs - {i})
-                for i in inputs
-            ]
-        )
-        if (unseen := np.flatnonzero(np.isnan(tops).any(axis=(1, 2)))).size:
+            return quantities.explained(self.estimates)
+        if name == "effects":
+            return quantities.effects(self.estimates)
+        indices = quantities.first_order if name == "sobol_first" else quantities.total
+        found = indices(self.estimates, self.method.residual)
+        if (unseen := np.flatnonzero(quantities.lacking(found, self.estimates))).size:
             warn(
                 f"Too few permutations began or ended with {listing(self.names[j] for j in unseen)}"
-                f", so their {quantity} indices or errors are NaN. Raise the budget."
+                f", so their {name} indices or errors are NaN. Raise the budget."
             )
-        return ratio(tops, estimates.shared)
+        return found
 
-    def _closed(self, subset: set[int]) -> Floats:
-        """V_u; by the law of total variance it is also Var(Y) − E_-u."""
-        if not self.method.residual:
-            return self.estimates.element(subset)
-        rest = set(range(len(self.names))) - subset
-        return self.estimates.elements[-1] - self.estimates.element(rest)
+    def _sobol(
+        self, subsets: Sequence[Subset], name: str, closed: bool
+    ) -> tuple[list[str], Quantity]:
+        chosen = [arguments.positions(subset, name, self.names).tolist() for subset in subsets]
+        if not chosen:
+            raise ValueError("subsets is empty; list at least one subset.")
+        labels = [", ".join(self.names[j] for j in subset) for subset in chosen]
+        closed = arguments.flag(closed, "closed")
+        found = quantities.sobol(self.estimates, self.method.residual, chosen, closed)
+        if (unseen := np.flatnonzero(quantities.lacking(found, self.estimates, errors=False))).size:
+            raise ValueError(
+                f"The index of {labels[unseen[0]]} needs a subset of which there is no estimate. "
+                "Pass those inputs as one of the groups, and read its sobol_first; or with few "
+                'inputs, raise the budget or pass aggregation="subset". Along permutations of more '
+                "than 12 inputs, only first-order and total indices are kept."
+            )
+        p, orders = len(self.names), self.estimates.orders or math.inf
+        for label, size in zip(labels, map(len, chosen), strict=True):
+            rarest = math.comb(p, size if closed else min(size, p // 2))
+            if rarest > p and orders < _FEW_VISITS * rarest:
+                warn(
+                    f"The index of {label} rests on about {orders / rarest:.0f} of the random "
+                    "orders, too few for its value or its interval to be trusted. Pass those "
+                    "inputs as one of the groups, and read its sobol_first."
+                )
+        return labels, found
 
-    def _sobol(self, subset: Any, closed: bool) -> Floats:
-        u = arguments.positions(subset, "subset", self.names).tolist()
-        top = np.zeros_like(self.estimates.variance)
-        for size in [len(u)] if arguments.flag(closed, "closed") else range(len(u) + 1):
-            for v in combinations(u, size):
-                top += (-1) ** (len(u) - size) * self._closed(set(v))
-                if np.isnan(top[0]).any():
-                    raise ValueError(
-                        f"This index needs the subset {[self.names[j] for j in v]}, of which the "
-                        f"permutations gave no estimate. {_VISIT}"
-                    )
-        return ratio(top, self.estimates.shared)
-
-    def _by_input(self, quantity: str) -> Any:
-        values = self._estimate(quantity)[:, 0]
+    def _by_input(self, name: str) -> pd.Series | pd.DataFrame:
+        values = self._quantity(name).value
         if self.outputs is None:
-            label = "effect" if quantity == "effects" else quantity
-            return pd.Series(values[:, 0], self.names, name=label)
+            return pd.Series(values[:, 0], self.names, name=_column_name(name))
         return pd.DataFrame(values, self.names, self.outputs)
 
-    def _by_output(self, values: Floats) -> Any:
+    def _by_output(self, values: Floats) -> float | pd.Series:
         return float(values[0]) if self.outputs is None else pd.Series(values, self.outputs)
 
-    def _frame(self, estimate: Floats, rows: list[str], label: str, units: Any = 1) -> pd.DataFrame:
-        bounds = interval(estimate, self.estimates.replicates, self.confidence)
+    def _frame(self, found: Quantity, rows: list[str], label: str, units: Any = 1) -> pd.DataFrame:
+        bounds = found.interval(self.estimates, self.confidence)
         values = np.column_stack([(column * units).T.ravel() for column in bounds])
         index: Any = rows
         if self.outputs is not None:
@@ -244,22 +359,36 @@ class ShapleyResult(Saveable):
 
     def _heading(self) -> str:
         how = [self.estimator, self.aggregation, self.variant, self.surrogate and "surrogate"]
+        size = f"cost {self.cost:,}" if self.rows is None else f"{self.rows:,} rows"
         return (
-            f"Shapley effects ({', '.join(x for x in how if x)}), cost {self.cost:,}, "
+            f"Shapley effects ({', '.join(dict.fromkeys(x for x in how if x))}), {size}, "
             f"{100 * self.confidence:g}% intervals"
         )
 
     def _notes(self) -> list[str]:
-        notes = [_BIAS] if self.variant else []
+        notes = list(self.estimates.notes)
+        if self.estimates.fit is not None:
+            notes.insert(0, remarks.fit(self.estimates.fit))
+        elif self.variant is None:
+            bounds = self._quantity("effects").interval(self.estimates, self.confidence)
+            notes += remarks.too_wide(bounds)
         if self.noise:
-            shares = ", ".join(f"{share:.3f}" for share in np.atleast_1d(self.explained))
+            shares = remarks.shares(self._quantity("explained").value[0], "{:.3f}")
             notes.insert(0, f"Explained share of the variance: {shares}.")
         return notes
 
     def __repr__(self) -> str:
-        table = self.to_frame().to_string(float_format="{:.4f}".format)
-        return "\n".join([self._heading(), table, *self._notes()])
+        table = self.to_frame().to_string(float_format="{:.4f}".format, max_rows=self._most_rows())
+        return "\n".join([self._heading(), table, *map(remarks.wrapped, self._notes())])
+
+    def _most_rows(self) -> int:
+        """Many outputs are cut in the middle, but never the inputs of one output."""
+        return max(120, 2 * len(self.names))
 
     def _repr_html_(self) -> str:
         tables = {"Shapley effect": self.to_frame()}
-        return notebook_view(self._heading(), tables, " ".join(self._notes()))
+        return notebook_view(self._heading(), tables, " ".join(self._notes()), self._most_rows())
+
+
+def _column_name(quantity: str) -> str:
+    return "effect" if quantity == "effects" else quantity

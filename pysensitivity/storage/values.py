@@ -53,8 +53,7 @@ class Encoder:
         for kind in type(value).__mro__:
             for record in self.records:
                 if record.describes(kind):
-                    names = record.fields.split()
-                    fields = {name: self.encode(getattr(value, name)) for name in names}
+                    fields = {name: self.encode(x) for name, x in record.fields_of(value).items()}
                     return {"type": record.tag, "fields": fields}
         raise TypeError(f"A {type(value).__name__} cannot be saved: a file holds only data.")
 
@@ -136,10 +135,7 @@ class Decoder:
         if record is None:
             raise UnknownTypeError(node["type"])
         fields = {name: self.decode(item) for name, item in node["fields"].items()}
-        fields = migrate(record.tag, fields, self.version)
-        if odd := set(fields) ^ set(record.fields.split()):
-            raise ValueError(f"its {record.tag} lacks or should not have the fields {sorted(odd)}")
-        return record.find_class()(**fields)
+        return record.build(migrate(record.tag, fields, self.version))
 
     def _index(self, node: dict[str, Any]) -> pd.Index:
         values = self.decode(node["values"])

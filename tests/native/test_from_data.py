@@ -28,7 +28,8 @@ def test_closed_forms(method):
         return np.column_stack([total(X), 1e9 + total(X)])
 
     y = model(X)
-    result = ps.shapley_effects_from_data(X, y, model, budget=90_000, rng=0, **method)
+    needed = model if method["variant"] == "mix" else None
+    result = ps.shapley_effects_from_data(X, y, needed, budget=90_000, rng=0, **method)
     assert 0.97 * 90_000 <= result.cost <= 90_000
     assert sum(sizes[1:]) == (result.cost if method["variant"] == "mix" else 0)
     assert_within_errors(result.to_frame().loc["Y1"], GAUSSIAN_EFFECTS, largest=0.02)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numba
 import numpy as np
 
-from ..parallel import Cancellation, share_out
+from ..parallel import Cancellation, default_threads, share_out
 from ..types import Bools, Floats, Ints
 from .query import query_tree
 from .ties import Rounding
@@ -90,7 +89,7 @@ class Space:
         stop = Cancellation()
         work = partial(self._answer, k=k, stop=stop)
         try:
-            for answers in share_out(work, self._blocks(searches), n_jobs, numba.get_num_threads()):
+            for answers in share_out(work, self._blocks(searches), n_jobs, default_threads()):
                 yield from answers
         finally:
             stop.request()

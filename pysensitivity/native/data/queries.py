@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.subsets import apportion, group_equal_rows, members, prefixes
-from ..core.types import Bools, Floats, Ints
-from ..core.uncertainty import Tally
-from .estimates import Estimates, OrderTally, chain, from_subsets
-from .method import LEAST_TERMS, Method
+from ...core.subsets import apportion, group_equal_rows, members, prefixes
+from ...core.types import Bools, Floats, Ints
+from ...core.uncertainty import Tally
+from ..estimates import Estimates, OrderTally, chain, from_subsets
+from ..method import LEAST_TERMS, Method
 
 
 class Ask(NamedTuple):
-    """Some `rows` want their neighbours on the `frozen` columns. `slots` says where terms go."""
+    """Some `rows` want their neighbours on the `frozen` players. `slots` says where terms go."""
 
     frozen: Bools
     rows: Ints

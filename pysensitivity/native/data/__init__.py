@@ -1,0 +1,1 @@
+"""The side of the Python interface that starts from a sample."""

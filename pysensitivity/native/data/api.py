@@ -1,0 +1,183 @@
+"""`shapley_effects_from_data`: the study starts from a sample."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from ... import arguments
+from ...distributions.protocol import CheckedInputs, InputsLike
+from ...errors import warn
+from ...inputs import diagnostics
+from ...inputs.groups import GroupsLike, read_groups
+from ...inputs.models import ModelLike, read_model
+from ...inputs.running import Workers
+from ...inputs.table import read_table
+from ..known.regressors import SurrogateLike, read_surrogate
+from ..result import ShapleyResult
+from .estimator import SampleEstimator, SampleOptions
+from .neighbours import SampleAggregation, TermName
+from .study import SampleStudy, Tools
+from .variants import VARIANTS, VariantName, default_variant
+
+
+def shapley_effects_from_data(
+    X: Any,
+    y: Any = None,
+    model: ModelLike | None = None,
+    *,
+    variant: VariantName | None = None,
+    inputs: InputsLike | None = None,
+    groups: GroupsLike | None = None,
+    categorical: Iterable[str | int] | str | int | None = None,
+    noise: bool = False,
+    surrogate: SurrogateLike = None,
+    estimator: TermName | Literal["emulator"] | None = None,
+    aggregation: SampleAggregation | None = None,
+    budget: float | None = None,
+    n_neighbors: int | None = None,
+    scale: bool = True,
+    confidence: float = 0.95,
+    rng: arguments.Seed = None,
+    loop: bool = False,
+    as_frame: bool = False,
+    batch_size: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> ShapleyResult:
+    """Shapley effects and Sobol' indices from a sample.
+
+    By default, each conditional variance is the mean squared residual of a regression of y on a
+    subset of the columns. A balanced full factorial is a whole population and no sample, so its
+    effects are computed exactly.
+
+    Parameters
+    ----------
+    X : array or data frame of shape (N, d)
+    y : array or data frame of shape (N,) or (N, outputs), optional
+        If it is None, `model` is run on `X`.
+    model : function, or fitted object with `predict`, optional
+        Needed for "mix". It gets an array if `X` is one, and otherwise a pandas DataFrame.
+    variant : {"regression", "emulator", "knn", "mix"}, optional
+        By default "regression"; "emulator" if `inputs` is given; and "knn" if an option is given
+        that only neighbours have: `estimator`, `aggregation`, `budget`, `n_neighbors` or
+        `scale=False`. "knn" takes the outputs of each row's nearest neighbours. "mix" runs the
+        model at points that join a row's frozen columns to a neighbour's other columns. Both have
+        a bias that their intervals do not cover, and that grows with the number of inputs.
+    inputs : Gaussian, Independent, GaussianCopula, or an object of your own, optional
+        The distribution from which the rows were drawn. Knowing it makes the effects far more
+        accurate: they are then those of an emulator fitted to the rows.
+    groups : dict, optional
+        Columns that count as one player, such as ``{"soil": ["clay", "sand"]}``.
+    categorical : names, or positions from 0, optional
+        Columns to treat as labels, beside those with a text, boolean or categorical dtype.
+    noise : bool
+        Whether y is more than a function of X. The effects then share `result.explained`.
+    surrogate : scikit-learn regressor, optional
+        With `inputs`, your own regressor in place of the emulator's learners.
+    estimator : {"double_mc", "pick_freeze"}, optional
+        For neighbours. By default "double_mc", the more accurate.
+    aggregation : {"subset", "permutation"}, optional
+        For neighbours. By default subsets, if the budget covers them well.
+    budget : int, optional
+        For neighbours, the most outputs to use: each query takes one for each neighbour. For "mix"
+        they are model runs, 2,000 for each input by default. For "knn" the default is every row
+        for every subset, up to 33 million queries, and beyond that 100,000 queries.
+    n_neighbors : int, optional
+        For "double_mc", 3 by default; "pick_freeze" takes 2. Ties are broken at random.
+    scale : bool
+        For neighbours, whether to divide the numeric columns by their standard deviations. Two
+        different labels lie at distance 1.
+    confidence, rng, loop, as_frame, batch_size, progress
+        As in `shapley_effects`.
+    n_jobs : int, optional
+        joblib's workers for the fits, the searches and the model. They change no result. By
+        default, fits and searches use every core.
+
+    Returns
+    -------
+    ShapleyResult
+
+    References
+    ----------
+    B. Broto, F. Bachoc and M. Depecker, "Variance reduction for estimation of Shapley effects and
+    adaptation to unknown input distribution", SIAM/ASA J. Uncertainty Quantification 8(2), 2020.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> X = np.random.default_rng(1).normal(size=(5000, 2))
+    >>> result = ps.shapley_effects_from_data(X, X[:, 0] + 2 * X[:, 1], rng=1)
+    >>> result.effects.round(1).tolist()
+    [0.2, 0.8]
+    """
+    checked = None if inputs is None else CheckedInputs(inputs)
+    table = read_table(X, categorical, "categorical")
+    if checked is not None:
+        table = table.in_order_of(checked.names, checked.d)
+    optional = {
+        "inputs": inputs,
+        "surrogate": read_surrogate(surrogate),
+        "categorical": categorical,
+        "estimator": estimator,
+        "aggregation": aggregation,
+        "budget": budget,
+        "n_neighbors": n_neighbors,
+        "scale": None if arguments.flag(scale, "scale") else False,
+    }
+    named = [name for name, value in optional.items() if value is not None]
+    if variant is None and estimator in VARIANTS:
+        chosen = VARIANTS[estimator]
+    elif variant is None:
+        chosen = default_variant(named)
+    else:
+        chosen = VARIANTS[arguments.choice(variant, "variant", list(VARIANTS))]
+    runner = read_model(model, table.names, loop, as_frame=as_frame)
+    if runner is None and (chosen.runs_model or y is None):
+        raise TypeError('model is needed when y is None, and for variant="mix". Pass one.')
+    if estimator == chosen.name:
+        named.remove("estimator")
+    _warn_of_idle_options(chosen, named)
+    if y is not None and not chosen.runs_model:
+        _warn_of_idle_model(model=model, loop=loop, as_frame=as_frame, batch_size=batch_size)
+
+    declared = arguments.positions(categorical, "categorical", table.names)
+    options = SampleOptions(
+        variant=chosen.name,
+        estimator=estimator,
+        aggregation=aggregation,
+        budget=None if budget is None else arguments.count(budget, "budget"),
+        n_neighbors=None if n_neighbors is None else arguments.count(n_neighbors, "n_neighbors", 2),
+        scale=bool(scale),
+        categorical=[table.names[j] for j in declared],
+        groups=read_groups(groups, table.names).groups,
+        noise=arguments.flag(noise, "noise"),
+        confidence=arguments.number(confidence, "confidence", 0, 1),
+        spent=len(table.values) if y is None else 0,
+    )
+    size = None if batch_size is None else arguments.count(batch_size, "batch_size")
+    workers = Workers(arguments.workers(n_jobs, "n_jobs"), progress)
+    tools = Tools(runner, checked, optional["surrogate"], size, workers)
+    study = SampleStudy(table, options, arguments.generator(rng), tools)
+    if categorical is not None:
+        distinct = diagnostics.distinct_counts(table)
+        diagnostics.warn_of_listed_columns(table, distinct, categorical, "categorical")
+    return study.result(study.run_model(None, table.points()) if y is None else y)
+
+
+def _warn_of_idle_options(variant: SampleEstimator, named: list[str]) -> None:
+    for name in named:
+        if name not in variant.takes:
+            others = [f'"{other.name}"' for other in VARIANTS.values() if name in other.takes]
+            warn(
+                f'{name} has no effect on variant="{variant.name}". Leave it out, or choose the '
+                f"variant {' or '.join(others)}."
+            )
+
+
+def _warn_of_idle_model(**given: Any) -> None:
+    if idle := [name for name, value in given.items() if value is not None and value is not False]:
+        warn(
+            f"{' and '.join(idle)} {'has' if len(idle) == 1 else 'have'} no effect here: y is "
+            'given, so no model is run. Pass y=None to run the model on X, or variant="mix" to run '
+            "it at new points."
+        )

@@ -1,0 +1,89 @@
+"""What an estimator for a sample is given, and what it must do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.players import Players
+from ...core.types import Bools, Ints
+from ...distributions.protocol import CheckedInputs
+from ...inputs.outputs import Centred, Outputs
+from ...inputs.running import Workers
+from ...inputs.table import Table
+from ..estimates import Estimates
+from ..method import Method
+
+
+@dataclass(frozen=True, kw_only=True)
+class SampleOptions:
+    """The checked arguments of `shapley_effects_from_data` that are plain data.
+
+    `spent` counts the model runs that gave the sample its outputs.
+    """
+
+    variant: str
+    estimator: str | None
+    aggregation: str | None
+    budget: int | None
+    n_neighbors: int | None
+    scale: bool
+    categorical: list[str]
+    groups: dict[str, list[str]]
+    noise: bool
+    confidence: float
+    spent: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """The rows of inputs. `distinct` counts the values of each column."""
+
+    table: Table
+    distinct: Ints
+    categorical: Bools
+    players: Players
+    options: SampleOptions
+    rng: np.random.Generator
+    workers: Workers
+    inputs: CheckedInputs | None
+    regressor: Any
+
+
+class Observed(NamedTuple):
+    """The outputs of the sample, as they came and centred, and a way to get those of new points."""
+
+    outputs: Outputs
+    centred: Centred
+    run_model: Callable[[Any], Outputs]
+
+
+class Found(NamedTuple):
+    """An estimator's answer. `cost` is None if it uses each row once, and runs nothing."""
+
+    method: Method
+    estimates: Estimates
+    cost: int | None = None
+    exact: bool = False
+
+
+class SampleEstimator(ABC):
+    """A way to fill the table of elements from a sample.
+
+    `takes` names the optional arguments that have an effect on it. `runs_model` says that it needs
+    the model even where the outputs of the sample are known.
+    """
+
+    name: str
+    takes: tuple[str, ...] = ()
+    runs_model = False
+
+    @abstractmethod
+    def check(self, sample: Sample) -> None:
+        """Refuse what cannot work, before the model is run."""
+
+    @abstractmethod
+    def estimate(self, sample: Sample, observed: Observed) -> Found:
+        """The elements, and each player's part of the variance."""

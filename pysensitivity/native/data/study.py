@@ -1,0 +1,169 @@
+"""From a checked sample to a result, in steps that can be resumed if the model fails."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ... import arguments
+from ...core.uncertainty import interval
+from ...distributions.protocol import CheckedInputs, InputsLike
+from ...errors import warn
+from ...inputs import diagnostics
+from ...inputs.groups import read_groups
+from ...inputs.models import Model, ModelLike, read_model
+from ...inputs.outputs import Outputs, centre, design_outputs, sample_outputs
+from ...inputs.running import Workers, batch_rows, in_batches, run_model
+from ...inputs.table import Table, read_table
+from ...storage import Saveable
+from ..result import ShapleyResult
+from .estimator import Observed, Sample, SampleOptions
+from .variants import VARIANTS
+
+_BIT_GENERATORS = ("MT19937", "PCG64", "PCG64DXSM", "Philox", "SFC64")
+
+
+@dataclass(frozen=True)
+class Tools:
+    """What a study needs beside its data. A file holds none of it."""
+
+    model: Model | None = None
+    inputs: CheckedInputs | None = None
+    regressor: Any = None
+    batch_size: int | None = None
+    workers: Workers = field(default_factory=Workers)
+
+
+class SampleStudy:
+    """A sample with checked arguments, waiting for its outputs."""
+
+    def __init__(
+        self, table: Table, options: SampleOptions, rng: np.random.Generator, tools: Tools
+    ) -> None:
+        self._tools, self._rng_state = tools, dict(rng.bit_generator.state)
+        self._grouping = read_groups(options.groups, table.names)
+        self._variant = VARIANTS[options.variant]
+        self._sample = Sample(
+            table=table,
+            distinct=diagnostics.distinct_counts(table),
+            categorical=np.isin(table.names, options.categorical) | ~table.of_kind("real"),
+            players=self._grouping.players,
+            options=options,
+            rng=rng,
+            workers=tools.workers,
+            inputs=tools.inputs,
+            regressor=tools.regressor,
+        )
+        self._variant.check(self._sample)
+
+    def run_model(self, y: Any, points: Any) -> Outputs:
+        """The outputs at `points`. `y` has those of the sample, if they are known already."""
+        tools, sample = self._tools, self._sample
+        if tools.model is None:
+            raise TypeError(
+                "This design was saved without its model, because a file holds no code, and "
+                'variant="mix" has more points to run. Pass it again: design.tell(y, model=...).'
+            )
+        design = SampleDesign(
+            points, sample.table.points(), y, sample.options, self._rng_state, tools
+        )
+        size = batch_rows(tools.batch_size, len(points))
+        batches = (batch.copy() for batch in in_batches([points], size))
+        return run_model(
+            tools.model, batches, len(points), design, several=True, workers=tools.workers
+        )
+
+    def result(self, y: Any, later: Outputs | None = None) -> ShapleyResult:
+        """From the outputs `y` of the sample, and those of any `later` points that are known."""
+        sample, options = self._sample, self._sample.options
+        outputs = sample_outputs(y, "y", sample.table, several=True)
+        centred = centre(outputs, "y")
+        run = partial(self.run_model, outputs.labelled()) if later is None else lambda _: later
+        found = self._variant.estimate(sample, Observed(outputs, centred, run))
+        shared = interval(found.estimates.shared, found.estimates.replicates, 0.95)
+        if options.noise and (shared.low[centred.varying] <= 0).any():
+            warn(
+                "With noise=True, X may explain none of the variance of y: that share cannot be "
+                "told from 0, so the effects mean little. Check that the rows of X and y match, or "
+                "add rows."
+            )
+        return ShapleyResult(
+            method=found.method,
+            estimates=found.estimates,
+            names=self._grouping.names,
+            groups=self._grouping.groups,
+            outputs=outputs.axis(),
+            scale=centred.scale,
+            cost=found.cost or len(centred.y),
+            rows=None if found.cost else len(centred.y),
+            confidence=options.confidence,
+            variant=None if found.exact else options.variant,
+            noise=options.noise,
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SampleDesign(Saveable):
+    """The design in a ModelError of `shapley_effects_from_data`: points `X` that need outputs.
+
+    They are the `sample` itself, or once its outputs `y` are known, the points of variant="mix".
+    The study starts again from `rng_state`, so it gives what it would have given.
+    """
+
+    X: Any
+    sample: Any
+    y: Any
+    options: SampleOptions
+    rng_state: dict[str, Any]
+    tools: Tools = field(default_factory=Tools)
+
+    def tell(
+        self, y: Any, *, model: ModelLike | None = None, inputs: InputsLike | None = None
+    ) -> ShapleyResult:
+        """Go on from the outputs of the points `X`.
+
+        Parameters
+        ----------
+        y : array or data frame
+            One output, or one row of outputs, for each row of `X`.
+        model, inputs : optional
+            A file holds no code, so after loading, pass again what the rest of the study needs.
+
+        Returns
+        -------
+        ShapleyResult
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> X = np.random.default_rng(0).normal(size=(500, 2))
+        >>> try:
+        ...     ps.shapley_effects_from_data(X, model=lambda X: 1 / 0, rng=1)
+        ... except ps.ModelError as error:
+        ...     result = error.design.tell(error.design.X @ [1, 2])
+        >>> result.effects.round(1).tolist()
+        [0.2, 0.8]
+        """
+        table = read_table(self.sample, self.options.categorical, "categorical")
+        tools = replace(
+            self.tools,
+            model=read_model(model, table.names) or self.tools.model,
+            inputs=self.tools.inputs if inputs is None else CheckedInputs(inputs),
+        )
+        study = SampleStudy(table, self.options, _generator(self.rng_state), tools)
+        if self.y is None:
+            return study.result(y)
+        known = self.y.set_axis(table.frame.index) if hasattr(self.y, "index") else self.y
+        return study.result(known, design_outputs(y, len(self.X), self, several=True))
+
+    def __repr__(self) -> str:
+        return f"Design of {len(self.X):,} points. Run the model on .X, then call .tell(y)."
+
+
+def _generator(state: dict[str, Any]) -> np.random.Generator:
+    name = arguments.choice(state["bit_generator"], "The bit generator of rng", _BIT_GENERATORS)
+    bits = getattr(np.random, name)()
+    bits.state = state
+    return np.random.Generator(bits)

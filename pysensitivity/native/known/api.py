@@ -1,0 +1,244 @@
+"""`shapley_effects` and `shapley_design`: the distribution of the inputs is known."""
+
+from typing import Any
+
+from ... import arguments
+from ...distributions.protocol import CheckedInputs, InputsLike
+from ...errors import ModelError
+from ...inputs.groups import GroupsLike
+from ...inputs.models import Model, ModelLike, fitted_names, read_model
+from ...inputs.outputs import Outputs, varying_outputs
+from ...inputs.running import Workers, batch_rows, in_batches, run_model
+from ..result import ShapleyResult
+from .design import ShapleyDesign, finish, point_blocks
+from .estimators import EstimatorName
+from .plan import Plan
+from .regressors import SurrogateLike
+from .study import Aggregation, Allocation, Study
+
+
+def shapley_effects(
+    model: ModelLike,
+    inputs: InputsLike,
+    *,
+    budget: float | None = None,
+    estimator: EstimatorName | None = None,
+    aggregation: Aggregation | None = None,
+    groups: GroupsLike | None = None,
+    surrogate: SurrogateLike = False,
+    allocation: Allocation = "heuristic",
+    n_inner: int = 3,
+    noise: bool = False,
+    confidence: float = 0.95,
+    rng: arguments.Seed = None,
+    loop: bool = False,
+    as_frame: bool = False,
+    batch_size: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> ShapleyResult:
+    """Shapley effects and Sobol' indices of a model whose inputs have a known distribution.
+
+    The effect of input i is the mean, over all orders of the inputs, of what i adds to
+    Var(E[Y | X_u]) / Var(Y) when it joins the inputs u before it.
+
+    Parameters
+    ----------
+    model : function, or fitted object with `predict`
+        It maps points (n, d) to outputs (n,) or (n, outputs), and is called on batches.
+    inputs : Gaussian, Independent, GaussianCopula, or an object of your own
+    budget : int, optional
+        The most model runs to spend, all told. By default 2,000 for each input or group; for
+        "emulator", 32 for each input, and at least 256.
+    estimator : {"coupled", "emulator", "double_mc", "pick_freeze"}, optional
+        By default "coupled", if the inputs and the aggregation allow it. "emulator" fits the runs
+        and analyses the fit, which is far more accurate when the runs are few.
+    aggregation : {"subset", "permutation", "exact_permutation"}, optional
+        "coupled" follows permutations. The paper's two use subsets if the budget covers them well.
+    groups : dict, optional
+        Inputs that count as one player, such as ``{"soil": ["clay", "sand"]}``. The others stay
+        single. A group's effect is not the sum of its members' effects.
+    surrogate : bool, "auto" or scikit-learn regressor
+        Fit this to the runs and use it as a control variate. It costs computing time but no runs,
+        and adds no bias. True is a linear fit plus gradient boosting, and "auto" the best of the
+        emulator's learners. With "emulator", a regressor takes the place of those learners.
+    allocation : "heuristic", "optimal", or an earlier result
+        How the subset aggregation shares out the budget: by size alone; by the variances seen in a
+        pilot, on 15% of the budget; or by those seen in an earlier subset result.
+    n_inner : int
+        The points behind each conditional variance of "double_mc".
+    noise : bool
+        Whether the model is random. The effects then share the variance of its mean. It needs
+        "emulator", and makes that the default.
+    confidence : float
+        The level of the intervals.
+    rng : int or numpy.random.Generator, optional
+        A seed gives the same result every time. A generator is used, and moves on. By default the
+        randomness is fresh.
+    loop : bool
+        Whether `model` takes one point, shape (d,), at a time.
+    as_frame : bool
+        Whether `model` takes a DataFrame with the inputs' names, or with `loop` a Series.
+    batch_size : int, optional
+        The most points in one call of the model. By default budget / 128, and at least 16.
+    n_jobs : int, optional
+        joblib's workers, which share the batches. The result does not depend on them.
+    progress : bool, optional
+        By default, a long run shows a bar in a terminal or a notebook.
+
+    Returns
+    -------
+    ShapleyResult
+
+    Raises
+    ------
+    ModelError
+        If the model fails. It keeps the design and the outputs so far.
+
+    References
+    ----------
+    B. Broto, F. Bachoc and M. Depecker, "Variance reduction for estimation of Shapley effects and
+    adaptation to unknown input distribution", SIAM/ASA J. Uncertainty Quantification 8(2), 2020.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pysensitivity as ps
+    >>> from scipy import stats
+    >>> inputs = ps.Independent([stats.uniform(-np.pi, 2 * np.pi)] * 3)
+    >>> result = ps.shapley_effects(ps.ishigami_fun, inputs, budget=50_000, rng=1)
+    >>> result.effects.round(1).tolist()
+    [0.4, 0.4, 0.1]
+    """
+    arguments.require("shapley_effects", model=model)
+    checked = CheckedInputs(inputs)
+    names = checked.labels(fitted_names(model, checked.d))
+    study = Study(
+        checked,
+        names,
+        budget=budget,
+        estimator=estimator,
+        aggregation=aggregation,
+        groups=groups,
+        surrogate=surrogate,
+        allocation=allocation,
+        n_inner=n_inner,
+        noise=noise,
+        confidence=confidence,
+        rng=rng,
+        keep_points=False,
+    )
+    runner = read_model(model, names, loop, as_frame=as_frame)
+    assert runner is not None
+    size = batch_rows(batch_size, study.budget)
+    workers = Workers(arguments.workers(n_jobs, "n_jobs"), progress)
+
+    earlier, known, variances = [], None, study.variances
+    if study.pilot_runs:
+        pilot = study.design(earlier := study.plans(study.pilot_runs, None))
+        known = _run_pilot(runner, pilot, size, workers)
+        variances = study.pilot_variances(pilot, known)
+    plans = study.plans(study.budget - sum(plan.runs for plan in earlier), variances)
+    design = study.design(earlier + plans)
+    return finish(
+        design, _run(runner, design, plans, size, workers, known), progress, workers.n_jobs
+    )
+
+
+def shapley_design(
+    inputs: InputsLike,
+    *,
+    budget: float | None = None,
+    estimator: EstimatorName | None = None,
+    aggregation: Aggregation | None = None,
+    groups: GroupsLike | None = None,
+    surrogate: SurrogateLike = False,
+    allocation: Allocation = "heuristic",
+    n_inner: int = 3,
+    noise: bool = False,
+    confidence: float = 0.95,
+    rng: arguments.Seed = None,
+) -> ShapleyDesign:
+    """The points at which `shapley_effects` would run the model, for a simulator of your own.
+
+    Run it on `design.X`, then `design.tell(y)` gives what `shapley_effects` gives with the same
+    arguments.
+
+    Parameters
+    ----------
+    inputs, budget, estimator, aggregation, groups, surrogate, n_inner, noise, confidence, rng
+        As in `shapley_effects`. For "emulator" with the same seed, the design of a larger budget
+        starts with the points of a smaller one.
+    allocation : "heuristic", or an earlier result
+        A pilot needs outputs, so for the optimal allocation pass the result of a small first
+        design.
+
+    Returns
+    -------
+    ShapleyDesign
+
+    References
+    ----------
+    B. Broto, F. Bachoc and M. Depecker, "Variance reduction for estimation of Shapley effects and
+    adaptation to unknown input distribution", SIAM/ASA J. Uncertainty Quantification 8(2), 2020.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> design = ps.shapley_design(ps.Gaussian([0, 0], [[1, 0], [0, 4]]), budget=30_000, rng=1)
+    >>> y = design.X.sum(axis=1)
+    >>> design.tell(y).effects.round(1).tolist()
+    [0.2, 0.8]
+    """
+    checked = CheckedInputs(inputs)
+    study = Study(
+        checked,
+        checked.labels(None),
+        budget=budget,
+        estimator=estimator,
+        aggregation=aggregation,
+        groups=groups,
+        surrogate=surrogate,
+        allocation=allocation,
+        n_inner=n_inner,
+        noise=noise,
+        confidence=confidence,
+        rng=rng,
+        keep_points=True,
+    )
+    if study.pilot_runs:
+        raise ValueError(
+            'allocation="optimal" needs the outputs of a pilot. Make a small design with '
+            'aggregation="subset", tell it its outputs, and pass that result as allocation.'
+        )
+    design = study.design(study.plans(study.budget, study.variances))
+    _: Any = design.X  # The points are drawn now, so that a faulty distribution shows at once.
+    return design
+
+
+def _run(
+    model: Model,
+    design: ShapleyDesign,
+    plans: list[Plan],
+    size: int,
+    workers: Workers,
+    known: Outputs | None,
+) -> Outputs:
+    """The outputs of a design that ends with `plans`. Those of its earlier plans are `known`."""
+    batches = in_batches(point_blocks(design, plans), size)
+    return run_model(
+        model, batches, design.cost, design, several=True, workers=workers, known=known
+    )
+
+
+def _run_pilot(model: Model, pilot: ShapleyDesign, size: int, workers: Workers) -> Outputs:
+    try:
+        outputs = _run(model, pilot, pilot.plans, size, workers, None)
+    except ModelError as error:
+        error.args = (
+            f"{error} That design is only the pilot, of {pilot.cost:,} runs: pass its result as "
+            "allocation to a new call, with the rest of the budget.",
+        )
+        raise
+    varying_outputs(outputs, "The model's output", pilot)
+    return outputs

@@ -1,0 +1,102 @@
+"""What an estimator for a known distribution is given, and what it must do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.players import Players
+from ...core.types import Bools, Floats
+from ...distributions.protocol import CheckedInputs
+from ..estimates import Estimates
+from ..method import Method
+from .plan import Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The user's arguments, checked one by one. The estimator checks how they go together.
+
+    `allocated` says that the user chose an allocation, and `piloted` that it needs a pilot.
+    `regressor` is the checked `surrogate`.
+    """
+
+    inputs: CheckedInputs
+    players: Players
+    budget: int | None
+    aggregation: str | None
+    allocated: bool
+    piloted: bool
+    n_inner: int
+    regressor: Any
+    noise: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runs:
+    """A design with its centred outputs `y`, of which some may not be `varying`.
+
+    `y * scale + offset` gives the outputs back. `X` and `inputs` are there only if the estimator
+    `refits`.
+    """
+
+    plans: Sequence[Plan]
+    players: Players
+    y: Floats
+    varying: Bools
+    scale: Floats
+    offset: Floats
+    X: Floats | None
+    inputs: CheckedInputs | None
+    regressor: Any
+    noise: bool
+    progress: bool | None
+    n_jobs: int | None
+
+
+class KnownEstimator(ABC):
+    """A way to choose points, and to fill the table of elements from their outputs."""
+
+    name: str
+    takes_n_inner = False
+
+    @abstractmethod
+    def budget(self, request: Request) -> int:
+        """The budget that the user named, or the default."""
+
+    @abstractmethod
+    def method(self, request: Request) -> Method:
+        """Settle the defaults, and refuse arguments that do not go together or cannot fit."""
+
+    @abstractmethod
+    def plans(
+        self,
+        method: Method,
+        request: Request,
+        budget: int,
+        rng: np.random.Generator,
+        variances: Floats | None = None,
+    ) -> list[Plan]:
+        """Spend at most `budget` runs. `variances` are those of the terms, if they are known."""
+
+    @abstractmethod
+    def points(self, plan: Plan, inputs: CheckedInputs, players: Players) -> Iterator[Floats]:
+        """The points of a plan, a block of rows at a time."""
+
+    @abstractmethod
+    def estimates(self, runs: Runs) -> Estimates:
+        """The elements, and each player's part of the variance."""
+
+    @abstractmethod
+    def refits(self, has_regressor: bool) -> bool:
+        """Whether `estimates` fits a model, for which it needs the points and the distribution."""
+
+    def pilot_runs(self, method: Method, request: Request) -> int:
+        """The runs of a pilot for the optimal allocation."""
+        raise ValueError(f'allocation has no meaning for estimator="{self.name}". Leave it out.')
+
+    def term_variances(self, plans: Sequence[Plan], y: Floats) -> Floats | None:
+        """What an optimal allocation needs to know, if these plans can tell it."""
+        return None

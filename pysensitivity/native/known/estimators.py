@@ -1,0 +1,20 @@
+"""The table of the estimators for a known distribution."""
+
+from typing import Literal
+
+from ..method import DOUBLE_MC, PICK_FREEZE
+from .coupled import Coupled
+from .estimator import KnownEstimator, Request
+from .paper import PaperEstimator
+
+EstimatorName = Literal["coupled", "double_mc", "pick_freeze"]
+
+_COUPLED, _DOUBLE_MC = Coupled(), PaperEstimator(DOUBLE_MC)
+ESTIMATORS: dict[str, KnownEstimator] = {
+    estimator.name: estimator for estimator in (_COUPLED, _DOUBLE_MC, PaperEstimator(PICK_FREEZE))
+}
+
+
+def default_estimator(request: Request) -> KnownEstimator:
+    """The coupled estimator, if the inputs and the aggregation allow it."""
+    return _COUPLED if request.inputs.transforms and request.aggregation != "subset" else _DOUBLE_MC

@@ -1,0 +1,132 @@
+"""What the Monte-Carlo estimators share: each element is a mean of terms."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...core.subsets import all_orders, optimal_accuracies
+from ...core.types import Floats, Ints
+from ...inputs.limits import amount, check_memory
+from ..estimates import ALL_SUBSETS_UP_TO, Estimates, weighted_sum
+from ..many_outputs import by_blocks, output_blocks, side_by_side
+from ..method import RUNS_PER_PLAYER, Method, even_split
+from .estimator import KnownEstimator, Request, Runs
+from .plan import Plan, split_by_plan
+from .surrogate import FREE_RUNS, cross_fitted
+
+_PILOT_SHARE = 0.15
+
+
+class MonteCarlo(KnownEstimator):
+    """A subclass lays out the points behind its terms, and reads the terms back."""
+
+    @abstractmethod
+    def choose_method(self, request: Request, runs: int) -> Method:
+        """The method for plans of `runs` each."""
+
+    @abstractmethod
+    def plan(
+        self,
+        method: Method,
+        runs: int,
+        d: int,
+        rng: np.random.Generator,
+        shares: Floats | None = None,
+    ) -> Plan:
+        """One plan for `d` columns. `shares` replaces the paper's shares of the proper subsets."""
+
+    @abstractmethod
+    def unit_terms(self, method: Method, y: Floats) -> Floats:
+        """The terms (units, terms, outputs) from centred outputs (units, runs, outputs)."""
+
+    @abstractmethod
+    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Estimates:
+        """The estimates for centred outputs `y` (runs, outputs), less those for `control`."""
+
+    def budget(self, request: Request) -> int:
+        return request.budget or RUNS_PER_PLAYER * request.players.count
+
+    def method(self, request: Request) -> Method:
+        if request.noise:
+            raise ValueError(
+                f'noise=True needs estimator="emulator": "{self.name}" takes every difference '
+                "between two runs for an effect of the inputs."
+            )
+        budget = self.budget(request)
+        method = self.choose_method(request, budget // _halves(request))
+        method.check_subsets()
+        method.check_budget(budget, (1 + request.piloted) * _least_runs(method, request))
+        held, remedy = budget, "Lower budget."
+        if request.regressor is not None:
+            held, remedy = FREE_RUNS * budget, "Lower budget, or leave out the surrogate."
+        check_memory(16 * held, f"The outputs for budget={amount(budget)}", remedy)
+        return method
+
+    def pilot_runs(self, method: Method, request: Request) -> int:
+        return max(_least_runs(method, request), int(_PILOT_SHARE * self.budget(request)))
+
+    def plans(
+        self,
+        method: Method,
+        request: Request,
+        budget: int,
+        rng: np.random.Generator,
+        variances: Floats | None = None,
+    ) -> list[Plan]:
+        shares = None if variances is None else optimal_accuracies(variances, method.p)
+        step = method.unit_runs * method.sweep
+        parts = even_split(budget // step, _halves(request))
+        return [self.plan(method, part * step, request.inputs.d, rng, shares) for part in parts]
+
+    def refits(self, has_regressor: bool) -> bool:
+        return has_regressor
+
+    def estimates(self, runs: Runs) -> Estimates:
+        method = runs.plans[0].method
+        listed = method.aggregation == "subset" or method.p <= ALL_SUBSETS_UP_TO
+        values = (2**method.p if listed else 2 * method.p) * method.replicates
+        if runs.regressor is None:
+            blocks = output_blocks(runs.varying, values)
+            return by_blocks(partial(self._plain, runs.plans), runs.y, blocks)
+        blocks = output_blocks(runs.varying, max(4 * values, FREE_RUNS * len(runs.y)))
+        fitted = ((block, cross_fitted(self, runs, block)) for block in blocks)
+        return side_by_side(fitted, runs.y.shape[1])
+
+    def _plain(self, plans: Sequence[Plan], y: Floats) -> Estimates:
+        pairs = zip(plans, split_by_plan(y, plans), strict=True)
+        stages = [self.summarise(plan, outputs) for plan, outputs in pairs]
+        return weighted_sum(stages, [plan.runs / len(y) for plan in plans])
+
+    def terms_by_block(
+        self, plan: Plan, y: Floats, control: Floats | None
+    ) -> Iterator[tuple[slice, Ints, Floats, Floats]]:
+        """For each block of units: their entries of `counts`, terms and mean squares.
+
+        Every point follows the law of the inputs, so all of them serve to estimate Var(Y).
+        """
+        shape = (-1, plan.method.unit_runs, y.shape[1])
+        for units, entries in plan.blocks(plan.method.p):
+            own = y.reshape(shape)[units]
+            terms, squares = self.unit_terms(plan.method, own), np.square(own).mean(axis=1)
+            if control is not None:
+                other = control.reshape(shape)[units]
+                terms = terms - self.unit_terms(plan.method, other)
+                squares = squares - np.square(other).mean(axis=1)
+            yield units, entries, terms, squares
+
+
+def _halves(request: Request) -> int:
+    """A surrogate is fitted on one half of the runs, and corrected on the other."""
+    return 1 if request.regressor is None else 2
+
+
+def _least_runs(method: Method, request: Request) -> int:
+    return _halves(request) * method.least_units * method.unit_runs
+
+
+def every_order(p: int, sizes: Sequence[int]) -> Ints:
+    """For each replicate, all p! orders, each as many times as its entry of `sizes`."""
+    every = all_orders(p).astype(np.min_scalar_type(p))
+    return np.concatenate([every.repeat(size, axis=0) for size in sizes])

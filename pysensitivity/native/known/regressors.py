@@ -1,0 +1,123 @@
+"""The argument `surrogate`: the ready-made regressors, and a user's own."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal, Protocol, Self
+
+import numpy as np
+import pandas as pd
+
+from ...core.types import Floats
+
+
+class Regressor(Protocol):
+    """An unfitted regressor in scikit-learn's manner."""
+
+    def fit(self, X: Any, y: Any, /, *args: Any, **keywords: Any) -> Any: ...
+
+    def predict(self, X: Any, /, *args: Any, **keywords: Any) -> Any: ...
+
+
+SurrogateLike = bool | Literal["auto"] | Regressor | None
+
+
+class LinearPlusBoosting:
+    """`surrogate=True`: a linear fit, and gradient boosting on what that leaves."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    def fit(self, X: Floats, y: Floats) -> Self:
+        from sklearn.ensemble import HistGradientBoostingRegressor
+        from sklearn.linear_model import LinearRegression
+        from sklearn.pipeline import make_pipeline
+        from sklearn.preprocessing import StandardScaler
+
+        self._models = [make_pipeline(StandardScaler(), LinearRegression()).fit(X, y)]
+        left = y - self.predict(X)
+        if left.var() > 1e-10 * y.var():
+            trees = HistGradientBoostingRegressor(
+                max_iter=100, learning_rate=0.2, early_stopping=False, random_state=self._seed
+            )
+            self._models.append(trees.fit(X, left))
+        return self
+
+    def predict(self, X: Floats) -> Floats:
+        return np.sum([model.predict(X) for model in self._models], axis=0)
+
+
+READY_MADE: dict[str, Callable[[int], Regressor]] = {"default": LinearPlusBoosting}
+"""By the name under which a design stores it, how to make a regressor from a seed."""
+
+
+def read_surrogate(surrogate: Any) -> str | Regressor | None:
+    """None, the name of a ready-made regressor, or the user's own."""
+    if surrogate is None or isinstance(surrogate, bool | np.bool_):
+        return "default" if surrogate else None
+    if isinstance(surrogate, str) and surrogate in READY_MADE:
+        return surrogate
+    if isinstance(surrogate, type) or not all(hasattr(surrogate, x) for x in ("fit", "predict")):
+        raise TypeError(
+            'surrogate must be True, False, "auto", or a scikit-learn regressor such as '
+            f"RandomForestRegressor(); got {surrogate!r}."
+        )
+    return surrogate
+
+
+class FittedRegressors:
+    """A fresh copy of a regressor, fitted to each of the centred outputs `y`.
+
+    `y * scale + offset` are the model's own outputs. A user's regressor gets those if it cannot
+    take centred ones, as one for positive outputs cannot. `names` are those of the inputs, by
+    which a user's pipeline may pick its columns.
+    """
+
+    def __init__(
+        self,
+        regressor: str | Regressor,
+        X: Floats,
+        y: Floats,
+        scale: Floats,
+        offset: Floats,
+        names: list[str] | None,
+        seed: int,
+    ) -> None:
+        self._names = None if isinstance(regressor, str) else names
+        self._models, self._scale, self._offset = [], np.ones(len(scale)), np.zeros(len(scale))
+        for j, output in enumerate(y.T):
+            try:
+                with warnings.catch_warnings(record=True) as caught:
+                    warnings.simplefilter("always")
+                    model = self._fit(regressor, X, output, seed)
+            except ValueError:
+                self._scale[j], self._offset[j], caught = scale[j], offset[j], []
+                model = self._fit(regressor, X, output * scale[j] + offset[j], seed)
+            for warning in caught:  # Only the warnings of the fit that counts are passed on.
+                warnings.warn(warning.message, stacklevel=1)
+            self._models.append(model)
+
+    def _fit(self, regressor: str | Regressor, X: Floats, y: Floats, seed: int) -> Regressor:
+        model = (
+            READY_MADE[regressor](seed) if isinstance(regressor, str) else _copy(regressor, seed)
+        )
+        model.fit(self._points(X), y)
+        return model
+
+    def _points(self, X: Floats) -> Any:
+        return X if self._names is None else pd.DataFrame(X, columns=self._names)
+
+    def __call__(self, X: Floats) -> Floats:
+        y = np.column_stack([model.predict(self._points(X)) for model in self._models])
+        if not np.isfinite(y).all():
+            raise ValueError("surrogate predicted missing or infinite values. Choose another.")
+        return (y - self._offset) / self._scale
+
+
+def _copy(regressor: Regressor, seed: int) -> Regressor:
+    """An unfitted copy, with a seed wherever the user left one open."""
+    from sklearn.base import clone
+
+    model = clone(regressor, safe=False)
+    options = model.get_params() if hasattr(model, "get_params") else {}
+    unseeded = [key for key, x in options.items() if key.endswith("random_state") and x is None]
+    return model.set_params(**dict.fromkeys(unseeded, seed)) if unseeded else model

@@ -1,0 +1,97 @@
+"""From the arguments that `shapley_effects` and `shapley_design` share to their designs."""
+
+from typing import Any, Literal, get_args
+
+from ... import arguments
+from ...core.elements import standardise
+from ...core.types import Floats
+from ...distributions.protocol import CheckedInputs
+from ...errors import warn
+from ...inputs.groups import read_groups
+from ...inputs.outputs import Outputs
+from ..result import ShapleyResult
+from .design import ShapleyDesign, check_points
+from .estimator import Request
+from .estimators import ESTIMATORS, default_estimator
+from .plan import Plan
+from .regressors import read_surrogate
+
+Aggregation = Literal["subset", "permutation", "exact_permutation"]
+Allocation = Literal["heuristic", "optimal"] | ShapleyResult
+
+_N_INNER = 3
+
+
+class Study:
+    """The checked arguments. `pilot_runs` is 0 unless the allocation needs a pilot."""
+
+    def __init__(self, inputs: CheckedInputs, names: list[str], **given: Any) -> None:
+        self._names, self._grouping = names, read_groups(given["groups"], names)
+        piloted, self.variances = _read_allocation(given["allocation"], len(self._grouping.names))
+        allocated, aggregation = piloted or self.variances is not None, given["aggregation"]
+        if aggregation is not None:
+            arguments.choice(aggregation, "aggregation", get_args(Aggregation))
+        if allocated and aggregation not in (None, "subset"):
+            raise ValueError(
+                'allocation applies to aggregation="subset" alone. Leave it out, or choose that.'
+            )
+        self._request = request = Request(
+            inputs=inputs,
+            players=self._grouping.players,
+            budget=None if given["budget"] is None else arguments.count(given["budget"], "budget"),
+            aggregation="subset" if allocated else aggregation,
+            allocated=allocated,
+            piloted=piloted,
+            n_inner=arguments.count(given["n_inner"], "n_inner", 2),
+            regressor=read_surrogate(given["surrogate"]),
+            noise=arguments.flag(given["noise"], "noise"),
+        )
+        self._estimator = default_estimator(request)
+        if (name := given["estimator"]) is not None:
+            self._estimator = ESTIMATORS[arguments.choice(name, "estimator", list(ESTIMATORS))]
+        if request.n_inner != _N_INNER and not self._estimator.takes_n_inner:
+            warn(
+                f'n_inner has no effect on estimator="{self._estimator.name}". Add '
+                'estimator="double_mc".'
+            )
+        self.budget = self._estimator.budget(request)
+        self._refits = self._estimator.refits(request.regressor is not None)
+        if self._refits or given["keep_points"]:
+            check_points((1 + self._refits) * self.budget, inputs.d)
+        self._method = self._estimator.method(request)
+        self.pilot_runs = self._estimator.pilot_runs(self._method, request) if piloted else 0
+        self._confidence = arguments.number(given["confidence"], "confidence", 0, 1)
+        self._rng = arguments.generator(given["rng"])
+
+    def plans(self, budget: int, variances: Floats | None) -> list[Plan]:
+        return self._estimator.plans(self._method, self._request, budget, self._rng, variances)
+
+    def pilot_variances(self, pilot: ShapleyDesign, outputs: Outputs) -> Floats | None:
+        return self._estimator.term_variances(pilot.plans, standardise(outputs.values)[0])
+
+    def design(self, plans: list[Plan]) -> ShapleyDesign:
+        inputs, regressor = self._request.inputs, self._request.regressor
+        return ShapleyDesign(
+            plans=plans,
+            names=self._names,
+            groups=self._grouping.groups,
+            confidence=self._confidence,
+            noise=self._request.noise,
+            surrogate=regressor if regressor is None or isinstance(regressor, str) else "custom",
+            distribution=inputs.describe() if self._refits else None,
+            inputs=inputs,
+            regressor=regressor,
+        )
+
+
+def _read_allocation(allocation: Any, p: int) -> tuple[bool, Floats | None]:
+    """Whether to run a pilot, and the variances of an earlier one."""
+    if not isinstance(allocation, ShapleyResult):
+        word = arguments.choice(allocation, "allocation", ("heuristic", "optimal"))
+        return word == "optimal", None
+    if allocation.term_variances is None or len(allocation.names) != p:
+        raise ValueError(
+            f"allocation must be a result for these {p} inputs, from shapley_effects or "
+            'shapley_design with aggregation="subset".'
+        )
+    return False, allocation.term_variances

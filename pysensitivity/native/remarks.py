@@ -1,0 +1,40 @@
+"""The sentences under the table in the print of a result."""
+
+import textwrap
+
+import numpy as np
+
+from ..core.types import Floats
+from ..core.uncertainty import Interval
+from .estimates import Fit
+
+_WIDE = 0.1  # Narrower intervals that overlap only say that two effects are close.
+_MOST_LISTED = 4
+
+
+def wrapped(sentence: str) -> str:
+    return textwrap.fill(sentence, 88, break_on_hyphens=False)
+
+
+def shares(values: Floats, style: str) -> str:
+    """A share for each output, or their range if there are many."""
+    if len(values) <= _MOST_LISTED:
+        return ", ".join(map(style.format, values))
+    return f"{style.format(np.nanmin(values))} to {style.format(np.nanmax(values))}"
+
+
+def fit(found: Fit) -> str:
+    learners = ", ".join(dict.fromkeys(name for name in found.learners if name != "none"))
+    return f"The fit ({learners}) missed {shares(100 * found.misfit, '{:.3g}%')} of the variance."
+
+
+def too_wide(bounds: Interval) -> list[str]:
+    """A pointer to the emulator, if wide intervals of neighbours in the ranking overlap."""
+    ranking = np.argsort(bounds.value, axis=0)
+    low, high = (np.take_along_axis(end, ranking, axis=0) for end in (bounds.low, bounds.high))
+    if not ((high[:-1] > low[1:]) & (high[1:] - low[1:] > _WIDE)).any():
+        return []
+    return [
+        "These intervals are too wide to rank the inputs. Raise the budget, or if runs are dear, "
+        'pass estimator="emulator", which needs far fewer.'
+    ]
