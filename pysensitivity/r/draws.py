@@ -1,4 +1,4 @@
-"""`runif`, `rnorm`, `rlnorm` and `sample`."""
+"""Random numbers from one distribution, and `sample`."""
 
 from collections.abc import Callable
 from math import inf
@@ -42,6 +42,22 @@ def _shifted(origin: Floats, spread: Floats, draw: Callable[[int], Floats], faul
 def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
     """`n` uniform numbers, equal to R's bit for bit. Vectors `min` and `max` are recycled.
 
+    Parameters
+    ----------
+    n : int
+        The number of draws. A vector stands for its length.
+    min, max : float or array
+        The bounds. Where they are equal, nothing is drawn.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+
+    References
+    ----------
+    Matsumoto and Nishimura (1998), "Mersenne Twister: a 623-dimensionally equidistributed uniform
+    pseudo-random number generator", ACM Transactions on Modeling and Computer Simulation 8(1).
+
     Examples
     --------
     >>> from pysensitivity import r
@@ -59,7 +75,8 @@ def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
 def _normal(n: Any, mean: ArrayLike, sd: ArrayLike, names: tuple[str, str]) -> Floats:
     n = _length(n)
     if isinstance(mean, _SCALARS) and isinstance(sd, _SCALARS) and abs(mean) < inf and 0 < sd < inf:
-        return mean + sd * current().normals(n)
+        out = current().normals(n)
+        return out if mean == 0 and sd == 1 else mean + sd * out
     fault = f"{names[1]} is negative; give a standard deviation of 0 or more."
     return _shifted(
         _recycled(mean, names[0], n), _recycled(sd, names[1], n), current().normals, fault
@@ -68,6 +85,21 @@ def _normal(n: Any, mean: ArrayLike, sd: ArrayLike, names: tuple[str, str]) -> F
 
 def rnorm(n: Any, mean: ArrayLike = 0.0, sd: ArrayLike = 1.0) -> Floats:
     """`n` normal numbers, equal to R's to 1e-14. Vectors `mean` and `sd` are recycled.
+
+    Parameters
+    ----------
+    n : int
+        The number of draws. A vector stands for its length.
+    mean, sd : float or array
+        The mean and the standard deviation. Where `sd` is 0, nothing is drawn.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+
+    References
+    ----------
+    Johnson, Kotz and Balakrishnan (1994), Continuous Univariate Distributions, volume 1, Wiley.
 
     Examples
     --------
@@ -82,6 +114,21 @@ def rnorm(n: Any, mean: ArrayLike = 0.0, sd: ArrayLike = 1.0) -> Floats:
 def rlnorm(n: Any, meanlog: ArrayLike = 0.0, sdlog: ArrayLike = 1.0) -> Floats:
     """`n` numbers whose logarithms are `rnorm(n, meanlog, sdlog)`.
 
+    Parameters
+    ----------
+    n : int
+        The number of draws. A vector stands for its length.
+    meanlog, sdlog : float or array
+        The mean and the standard deviation of the logarithm. Vectors are recycled.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+
+    References
+    ----------
+    Johnson, Kotz and Balakrishnan (1994), Continuous Univariate Distributions, volume 1, Wiley.
+
     Examples
     --------
     >>> from pysensitivity import r
@@ -92,11 +139,97 @@ def rlnorm(n: Any, meanlog: ArrayLike = 0.0, sdlog: ArrayLike = 1.0) -> Floats:
     return np.exp(_normal(n, meanlog, sdlog, ("meanlog", "sdlog")))
 
 
+def rexp(n: Any, rate: ArrayLike = 1.0) -> Floats:
+    """`n` exponential numbers, equal to R's bit for bit.
+
+    Parameters
+    ----------
+    n : int
+        The number of draws. A vector stands for its length.
+    rate : float or array
+        One over the mean. A vector is recycled.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+
+    References
+    ----------
+    Ahrens and Dieter (1972), "Computer methods for sampling from the exponential and normal
+    distributions", Communications of the ACM 15(10).
+
+    Examples
+    --------
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> r.rexp(2)
+    array([0.75518183, 1.18164278])
+    """
+    n = _length(n)
+    rates = _recycled(rate, "rate", n)
+    if (rates <= 0).any():
+        raise ValueError("rate must be above 0; it is one over the mean.")
+    return 1 / rates * current().exponentials(n)
+
+
+def rweibull(n: Any, shape: ArrayLike, scale: ArrayLike = 1.0) -> Floats:
+    """`n` Weibull numbers, scale · (−ln u)^(1 / shape), equal to R's to 1e-14.
+
+    Parameters
+    ----------
+    n : int
+        The number of draws. A vector stands for its length.
+    shape, scale : float or array
+        Vectors are recycled. Where `scale` is 0, nothing is drawn.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+
+    References
+    ----------
+    Johnson, Kotz and Balakrishnan (1994), Continuous Univariate Distributions, volume 1, Wiley.
+
+    Examples
+    --------
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> r.rweibull(2, shape=2)
+    array([1.15156754, 0.99424766])
+    """
+    n = _length(n)
+    shapes, scales = _recycled(shape, "shape", n), _recycled(scale, "scale", n)
+    if (shapes <= 0).any():
+        raise ValueError("shape must be above 0.")
+
+    def standard(count: int) -> Floats:
+        return (-np.log(current().uniforms(count))) ** (1 / shapes[scales > 0])
+
+    return _shifted(np.zeros(n), scales, standard, "scale is negative; give 0 or more.")
+
+
 def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[Any]:
     """A random sample of the elements of `x`, by default a shuffle of them all.
 
     As in R, a single number n stands for 1 ... n, so subtract 1 to index an array with the result,
     or pass `range(n)`. A sequence of length one is just that one element.
+
+    Parameters
+    ----------
+    x : int or array
+        The elements. A matrix is read by column.
+    size : int, optional
+        How many to draw; by default as many as there are.
+    replace : bool
+        Whether an element can be drawn again.
+
+    Returns
+    -------
+    ndarray of shape (size,)
+
+    References
+    ----------
+    Becker, Chambers and Wilks (1988), The New S Language, Wadsworth & Brooks/Cole.
 
     Examples
     --------

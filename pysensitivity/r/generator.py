@@ -1,108 +1,112 @@
-"""R's default generator, MT19937, as kernels on its state: a position, then 624 words.
+"""R's default generator, MT19937. NumPy makes its uniforms ahead of time, a batch at once.
 
-The kernels keep the GIL, so a draw is atomic. They exist because sampling consumes a number of
-words that is not known in advance, and because a small draw must cost about a microsecond.
+A small draw is then a slice of the batch, which costs about a microsecond and needs no compiler.
 """
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from ..core.jit import kernel
 from ..core.types import Floats, Ints
 
 WORDS = 624
-_HASH_ABOVE = 10_000_000
-_LARGEST_INTEGER = 2**31 - 1
+BATCH = 16 * WORDS
+_ZERO_WORD = 0.5 * 2.328306437080797e-10  # R never returns 0, and this is what it returns instead.
 
 
 def seeded_state(seed: int) -> Ints:
-    """The state that `set.seed(seed)` gives."""
-    words = []
-    for _ in range(51 + WORDS):
-        seed = (69069 * seed + 1) & 0xFFFFFFFF
-        words.append(seed)
-    return np.array([WORDS, *words[51:]], dtype=np.uint32)
+    """The state that `set.seed(seed)` gives: a position, then 624 words."""
+    # R iterates s <- 69069 s + 1 modulo 2**32, and drops the first 51 values.
+    powers = np.cumprod(np.full(51 + WORDS, 69069), dtype=np.uint32)
+    values = powers * np.uint32(seed % 2**32) + np.cumsum(powers, dtype=np.uint32) - powers + 1
+    values[50] = WORDS
+    return values[50:]
 
 
-@kernel(nogil=False)
-def _twist(state: Ints) -> None:
-    for i in range(WORDS):
-        joined = (state[1 + i] & 0x80000000) | (state[1 + (i + 1) % WORDS] & 0x7FFFFFFF)
-        state[1 + i] = state[1 + (i + 397) % WORDS] ^ (joined >> 1) ^ (joined & 1) * 0x9908B0DF
-    state[0] = 0
+def _untempered(outputs: Ints) -> Ints:
+    """The words of the state behind some outputs: MT19937's last four steps, undone in turn."""
+    words = outputs ^ (outputs >> 18)
+    words ^= (words << 15) & 0xEFC60000
+    shifted = words
+    for _ in range(4):
+        words = shifted ^ ((words << 7) & 0x9D2C5680)
+    return words ^ (words >> 11) ^ (words >> 22)
 
 
-@kernel(nogil=False)
-def _uniform(state: Ints) -> float:
-    if state[0] >= WORDS:
-        _twist(state)
-    state[0] += 1
-    word = np.int64(state[state[0]])
-    word ^= word >> 11
-    word ^= (word << 7) & 0x9D2C5680
-    word ^= (word << 15) & 0xEFC60000
-    word ^= word >> 18
-    return float(word) / 2.0**32 if word else 0.5 * 2.328306437080797e-10
+@cache
+def _normal_quantile() -> Callable[[Floats], Floats]:
+    from scipy.special import ndtri  # This import takes longer than a small job does.
+
+    return ndtri
 
 
-@kernel(nogil=False)
-def fill_uniform(state: Ints, low: float, width: float, out: Floats) -> None:
-    for i in range(len(out)):
-        out[i] = low + width * _uniform(state)
+class Generator:
+    """Uniforms in R's order. Those in `batch` from the position `used` on are still to come."""
+
+    def __init__(self, state: Ints) -> None:
+        self._twister = np.random.MT19937(0)
+        self.restart(state)
+
+    def restart(self, state: Ints) -> None:
+        """Go on from a state in the form that `seeded_state` gives."""
+        inner: Any = {"key": state[1:].tolist(), "pos": 0}
+        self._twister.state = {"bit_generator": "MT19937", "state": inner}
+        self._begin_batch(np.empty(0), WORDS)
+        self.used = int(state[0])
+
+    def state(self) -> Ints:
+        """The state that R has after the uniforms used so far."""
+        carried = len(self.batch) - len(self._outputs)
+        turn, last = divmod(max(self.used - carried - 1, 0), WORDS)
+        words = _untempered(self._outputs.reshape(-1, WORDS)[turn])
+        return np.insert(words, 0, last + 1).astype(np.uint32)
+
+    def refill(self) -> None:
+        """Begin a new batch. Call it only for a draw that needs more uniforms than are left."""
+        self._begin_batch(self.batch[self.used :], BATCH)
+
+    def _begin_batch(self, carried: Floats, count: int) -> None:
+        outputs = self._twister.random_raw(count).view(np.int64)
+        batch: Floats = np.concatenate([carried, outputs], dtype=np.float64)
+        batch[len(carried) :] *= 2.0**-32
+        if outputs.min() == 0:
+            batch[batch == 0] = _ZERO_WORD
+        self._fine: Floats | None = None
+        self.batch, self.used, self._outputs = batch, 0, outputs
+
+    def uniforms(self, n: int, low: float = 0.0, width: float = 1.0) -> Floats:
+        if n > BATCH:
+            return _in_pieces(self.uniforms, n, BATCH, low, width)
+        if self.used + n > len(self.batch):
+            self.refill()
+        self.used = end = self.used + n
+        drawn = self.batch[end - n : end]
+        return drawn.copy() if low == 0 and width == 1 else drawn * width + low
+
+    def normals(self, n: int) -> Floats:
+        """R joins two uniforms into one of more digits, and takes its normal quantile."""
+        if 2 * n > BATCH:
+            return _in_pieces(self._many_normals, n, BATCH // 2)
+        if self.used + 2 * n > len(self.batch):
+            self.refill()
+        if self._fine is None:
+            self._fine = _joined(self.batch[:-1], self.batch[1:])
+        self.used = end = self.used + 2 * n
+        return _normal_quantile()(self._fine[end - 2 * n : end : 2])
+
+    def _many_normals(self, n: int) -> Floats:
+        uniforms = self.uniforms(2 * n)
+        return _normal_quantile()(_joined(uniforms[::2], uniforms[1::2]))
 
 
-@kernel(nogil=False)
-def fill_fine_uniform(state: Ints, out: Floats) -> None:
-    """The uniforms, two draws each, that R turns into normals."""
-    for i in range(len(out)):
-        coarse = int(2.0**27 * _uniform(state))
-        out[i] = (coarse + _uniform(state)) / 2.0**27
+def _joined(coarse: Floats, fine: Floats) -> Floats:
+    return (np.floor(2.0**27 * coarse) + fine) * 2.0**-27
 
 
-@kernel(nogil=False)
-def _index(state: Ints, n: int, rounding: bool) -> int:
-    if rounding:
-        fraction = _uniform(state)
-        if n > _LARGEST_INTEGER:  # a second uniform supplies the bits after the first 25
-            fraction = (int(2.0**25 * fraction) + _uniform(state)) / 2.0**25
-        return int(n * fraction)
-    bits = 0
-    while (1 << bits) < n:
-        bits += 1
-    if bits > 48:  # R's log2 is a double, which here cannot tell 2**k + 1 from 2**k
-        bits = int(np.ceil(np.log2(n)))
-    while True:
-        value = 0
-        for _ in range(bits // 16 + 1):
-            value = (value << 16) | int(65536 * _uniform(state))
-        value &= (1 << bits) - 1
-        if value < n:
-            return value
-
-
-@kernel(nogil=False)
-def _fill_sample(state: Ints, n: int, rounding: bool, pool: Ints, out: Ints) -> None:
-    """Fill each row with indices below `n`: with replacement if `pool` is empty."""
-    for row in range(len(out)):
-        for i in range(len(pool)):
-            pool[i] = i
-        for i in range(out.shape[1]):
-            if len(pool):
-                at = _index(state, n - i, rounding)
-                out[row, i], pool[at] = pool[at], pool[n - i - 1]
-            else:
-                out[row, i] = _index(state, n, rounding)
-
-
-def draw_samples(state: Ints, rounding: bool, n: int, size: int, times: int, replace: bool) -> Ints:
-    """`times` samples of `size` indices below `n`, one to a row."""
-    out = np.empty((times, size), np.int64)
-    if replace or n <= _HASH_ABOVE or size > n / 2:
-        _fill_sample(state, n, rounding, np.empty(0 if replace else n, np.int64), out)
-        return out
-    for row in out:  # R keeps no pool this large: it draws again whenever an index repeats
-        distinct: dict[int, None] = {}
-        while missing := size - len(distinct):
-            more = draw_samples(state, rounding, n, missing, 1, replace=True)
-            distinct.update(dict.fromkeys(more[0].tolist()))
-        row[:] = list(distinct)
+def _in_pieces(draw: Callable[..., Floats], n: int, most: int, *options: float) -> Floats:
+    out = np.empty(n)
+    for start in range(0, n, most):
+        out[start : start + most] = draw(min(most, n - start), *options)
     return out

@@ -19,6 +19,23 @@ def matrix(
 
     A missing dimension follows from the other, and short `data` is recycled.
 
+    Parameters
+    ----------
+    data : array
+        The entries. A matrix is read by column.
+    nrow, ncol : int, optional
+        The dimensions. With neither, the result is one column.
+    byrow : bool
+        Whether to fill by row.
+
+    Returns
+    -------
+    ndarray of shape (nrow, ncol)
+
+    References
+    ----------
+    Becker, Chambers and Wilks (1988), The New S Language, Wadsworth & Brooks/Cole.
+
     Examples
     --------
     >>> from pysensitivity import r

@@ -14,6 +14,22 @@ from .stream import current
 def rmvnorm(n: float, mean: ArrayLike | None = None, sigma: ArrayLike | None = None) -> Floats:
     """`n` rows from a multivariate normal. `mean` is 0 and `sigma` the identity by default.
 
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    mean : array of shape (d,), optional
+    sigma : array of shape (d, d), optional
+        The covariance matrix.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+
+    References
+    ----------
+    Genz and Bretz (2009), Computation of Multivariate Normal and t Probabilities, Springer.
+
     Examples
     --------
     >>> from pysensitivity import r
@@ -39,6 +55,26 @@ def rcmvnorm(
     """`n` rows of the columns `dependent_ind`, given that the columns `given_ind` are `X_given`.
 
     Positions count from 0. Unlike in R, `sigma` may be singular.
+
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    mean : array of shape (d,)
+    sigma : array of shape (d, d)
+        The mean and the covariance matrix of all the columns.
+    dependent_ind, given_ind : list of int
+        The columns to draw, and those whose values are given.
+    X_given : array
+        One value for each of `given_ind`.
+
+    Returns
+    -------
+    ndarray of shape (n, len(dependent_ind))
+
+    References
+    ----------
+    Genz and Bretz (2009), Computation of Multivariate Normal and t Probabilities, Springer.
 
     Examples
     --------

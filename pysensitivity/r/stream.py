@@ -4,37 +4,58 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Lock
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from .. import arguments
 from ..core.types import Floats, Ints
-from . import generator
+from . import loops
+from .generator import WORDS, Generator, seeded_state
+from .sampling import draw_samples
 
-_KIND_CODES = {"Rounding": 403, "Rejection": 10403}  # the first entry of .Random.seed
-_LARGEST_SEED = 2**31 - 1
+SampleKind = Literal["Rejection", "Rounding"]
+
+# These are the first entry of .Random.seed.
+_KIND_CODES: dict[SampleKind, int] = {"Rounding": 403, "Rejection": 10403}
 
 
 class Stream:
-    """A generator state and a sample kind. Indices count from 0."""
+    """A generator and a sample kind. Indices count from 0. Threads take turns at whole draws."""
 
-    def __init__(self, seed: int, kind: str) -> None:
-        self.state, self.kind = generator.seeded_state(seed), kind
+    def __init__(self, seed: int, kind: SampleKind) -> None:
+        self._generator, self.kind, self._turn = Generator(seeded_state(seed)), kind, Lock()
+
+    @property
+    def state(self) -> Ints:
+        """A position, then the generator's 624 words."""
+        with self._turn:
+            return self._generator.state()
+
+    @state.setter
+    def state(self, state: Ints) -> None:
+        with self._turn:
+            self._generator.restart(state)
 
     def uniforms(self, n: int, low: float = 0.0, width: float = 1.0) -> Floats:
-        out = np.empty(n)
-        generator.fill_uniform(self.state, low, width, out)
-        return out
+        with self._turn:
+            return self._generator.uniforms(n, low, width)
 
     def normals(self, n: int) -> Floats:
+        with self._turn:
+            return self._generator.normals(n)
+
+    def exponentials(self, n: int) -> Floats:
         out = np.empty(n)
-        generator.fill_fine_uniform(self.state, out)
-        return ndtri(out, out)
+        with self._turn:
+            loops.exponentials.fill(self._generator, out)
+        return out
 
     def samples(self, n: int, size: int, times: int = 1, replace: bool = False) -> Ints:
-        return generator.draw_samples(self.state, self.kind == "Rounding", n, size, times, replace)
+        with self._turn:
+            return draw_samples(self._generator, self.kind == "Rounding", n, size, times, replace)
 
 
 # The shared stream is the default value, changed in place: a notebook runs each cell in a context
@@ -44,15 +65,15 @@ _ACTIVE = ContextVar("pysensitivity_stream", default=_SHARED)
 current = _ACTIVE.get
 
 
-def _seeded(seed: float | None, sample_kind: str | None) -> Stream:
+def _checked(seed: float | None, sample_kind: SampleKind | None) -> tuple[int, SampleKind]:
     kind = current().kind if sample_kind is None else sample_kind
     kind = arguments.choice(kind, "sample_kind", list(_KIND_CODES))
     if seed is None:
-        return Stream(secrets.randbits(32), kind)
-    return Stream(int(arguments.number(seed, "seed", -_LARGEST_SEED - 1, _LARGEST_SEED + 1)), kind)
+        return secrets.randbits(32), kind
+    return int(arguments.number(seed, "seed", -(2**31), 2**31)), kind
 
 
-def set_seed(seed: float | None, sample_kind: str | None = None) -> None:
+def set_seed(seed: float | None, sample_kind: SampleKind | None = None) -> None:
     """Seed the stream, as R's `set.seed` does.
 
     Parameters
@@ -63,6 +84,15 @@ def set_seed(seed: float | None, sample_kind: str | None = None) -> None:
         "Rounding" samples as R did before 3.6. As in R, the kind stays until it is set again; at
         first it is "Rejection".
 
+    Returns
+    -------
+    None
+
+    References
+    ----------
+    Matsumoto and Nishimura (1998), "Mersenne Twister: a 623-dimensionally equidistributed uniform
+    pseudo-random number generator", ACM Transactions on Modeling and Computer Simulation 8(1).
+
     Examples
     --------
     >>> from pysensitivity import r
@@ -70,16 +100,30 @@ def set_seed(seed: float | None, sample_kind: str | None = None) -> None:
     >>> r.runif(2)
     array([0.26550866, 0.3721239 ])
     """
-    stream, seeded = current(), _seeded(seed, sample_kind)
-    stream.state, stream.kind = seeded.state, seeded.kind
+    stream, (number, kind) = current(), _checked(seed, sample_kind)
+    stream.state, stream.kind = seeded_state(number), kind
 
 
 @contextmanager
-def with_seed(seed: float | None, sample_kind: str | None = None) -> Iterator[None]:
+def with_seed(seed: float | None, sample_kind: SampleKind | None = None) -> Iterator[None]:
     """Draw from a private, freshly seeded stream inside a `with` block.
 
     The stream outside is untouched, and so is every other thread's. A thread that is started
     inside the block needs a `with_seed` of its own.
+
+    Parameters
+    ----------
+    seed, sample_kind
+        As in `set_seed`.
+
+    Returns
+    -------
+    context manager
+
+    References
+    ----------
+    Matsumoto and Nishimura (1998), "Mersenne Twister: a 623-dimensionally equidistributed uniform
+    pseudo-random number generator", ACM Transactions on Modeling and Computer Simulation 8(1).
 
     Examples
     --------
@@ -88,7 +132,7 @@ def with_seed(seed: float | None, sample_kind: str | None = None) -> Iterator[No
     ...     r.sample(5)
     array([1, 4, 3, 5, 2])
     """
-    token = _ACTIVE.set(_seeded(seed, sample_kind))
+    token = _ACTIVE.set(Stream(*_checked(seed, sample_kind)))
     try:
         yield
     finally:
@@ -97,6 +141,16 @@ def with_seed(seed: float | None, sample_kind: str | None = None) -> Iterator[No
 
 def get_state() -> Ints:
     """The state as R's `.Random.seed`: 626 signed 32-bit integers.
+
+    Returns
+    -------
+    ndarray of shape (626,)
+        The code of the generator and the sample kind, a position, and the generator's 624 words.
+
+    References
+    ----------
+    Matsumoto and Nishimura (1998), "Mersenne Twister: a 623-dimensionally equidistributed uniform
+    pseudo-random number generator", ACM Transactions on Modeling and Computer Simulation 8(1).
 
     Examples
     --------
@@ -112,6 +166,20 @@ def get_state() -> Ints:
 def set_state(state: ArrayLike) -> None:
     """Continue from a state in the form of R's `.Random.seed`.
 
+    Parameters
+    ----------
+    state : array of 626 integers
+        From `get_state`, or from R with its default generator.
+
+    Returns
+    -------
+    None
+
+    References
+    ----------
+    Matsumoto and Nishimura (1998), "Mersenne Twister: a 623-dimensionally equidistributed uniform
+    pseudo-random number generator", ACM Transactions on Modeling and Computer Simulation 8(1).
+
     Examples
     --------
     >>> from pysensitivity import r
@@ -123,14 +191,14 @@ def set_state(state: ArrayLike) -> None:
     """
     values = arguments.vector(state, "state")
     kinds = {code: kind for kind, code in _KIND_CODES.items()}
-    if len(values) != generator.WORDS + 2 or values[0] not in kinds:
+    if len(values) != WORDS + 2 or values[0] not in kinds:
         raise ValueError(
             f"state must be a .Random.seed of R's default generator: 626 integers that start with "
             f"10403 or 403. Got {len(values)} that start with {values[:1].tolist()}. In R, call "
             'RNGkind("Mersenne-Twister", "Inversion") first.'
         )
     whole = (values == np.clip(values.round(), -(2**31), 2**31 - 1)).all()
-    if not (whole and 1 <= values[1] <= generator.WORDS and values[2:].any()):
+    if not (whole and 1 <= values[1] <= WORDS and values[2:].any()):
         raise ValueError(
             "state is damaged: it must hold 32-bit integers, a position from 1 to 624 in second "
             "place, and not only zeros after it. Copy .Random.seed again, whole."

@@ -10,6 +10,7 @@ from pysensitivity import r
 
 from .. import samples
 from ..outcomes import Case
+from .calls import r_arguments
 
 exact, normal = partial(Case, tol=0), partial(Case, tol=1e-14)
 
@@ -38,6 +39,37 @@ def _interrupted() -> Any:
         inner = r.runif(2)
     return [first, inner, r.runif(2)]
 
+
+def _quantiles(function: str, **options: Any) -> Case:
+    p = [-40, -1.2, -0.3, -1e-9] if options.get("log_p") else [1e-12, 0.2, 0.5, 0.97]
+    call = f"{function}(p{r_arguments(options)})"
+    return Case(call, call, lambda p: getattr(r, function)(p, **options), lambda: {"p": p})
+
+
+def _test_model(name: str, p: int, width: float = 1) -> Case:
+    """One more column than the model reads."""
+    return Case(
+        f"{name}_fun",
+        f"{name}.fun(matrix(runif({40 * (p + 1)}, 0, {width}), 40))",
+        lambda: getattr(ps, f"{name}_fun")(r.matrix(r.runif(40 * (p + 1), 0, width), 40)),
+    )
+
+
+def _morris_fun() -> Any:
+    b0, b1, b2 = r.rnorm(1)[0], r.rnorm(20), r.matrix(r.rnorm(400), 20)
+    return ps.morris_fun(r.matrix(r.runif(600), 30), b0, b1, b2)
+
+
+_LAWS = {
+    "qunif": {"min": [-1, 0], "max": 2.5},
+    "qnorm": {"mean": 1, "sd": [2, 0.1]},
+    "qlnorm": {"meanlog": 0.3, "sdlog": 0.5},
+    "qexp": {"rate": [2, 0.1]},
+    "qweibull": {"shape": [0.5, 3], "scale": 2},
+    "qgamma": {"shape": [0.7, 4], "rate": 3},
+    "qbeta": {"shape1": [0.6, 2], "shape2": 5},
+}
+_TAILS = ({}, {"lower_tail": False}, {"log_p": True}, {"lower_tail": False, "log_p": True})
 
 _SAMPLES = {
     "shuffle": ("sample(1000)", lambda: r.sample(1000)),
@@ -81,6 +113,35 @@ CASES = [
         lambda: r.rnorm(13, [1, -1], [2, 0, 0.5]),
     ),
     normal("rlnorm", "rlnorm(40, 0.3, c(0.5, 0, 1))", lambda: r.rlnorm(40, 0.3, [0.5, 0, 1])),
+    exact("rexp", "rexp(30000)", lambda: r.rexp(30000)),
+    exact("rexp recycled", "rexp(9, c(0.3, 7))", lambda: r.rexp(9, [0.3, 7])),
+    normal(
+        "rweibull recycled, with scale 0",
+        "rweibull(40, c(0.7, 3), c(2, 0, 1))",
+        lambda: r.rweibull(40, [0.7, 3], [2, 0, 1]),
+    ),
+    exact("randomLHS", "lhs::randomLHS(50, 4)", lambda: r.randomLHS(50, 4)),
+    exact("randomLHS by column", "lhs::randomLHS(9, 3, TRUE)", lambda: r.randomLHS(9, 3, True)),
+    exact("randomLHS of one point", "lhs::randomLHS(1, 3)", lambda: r.randomLHS(1, 3)),
+    normal(
+        "lhs",
+        "tgp::lhs(30, rbind(c(0, 1), c(-2, 5), c(10, 11)))",
+        lambda: r.lhs(30, [[0, 1], [-2, 5], [10, 11]]),
+    ),
+    normal("lhs of one input", "tgp::lhs(7, c(-1, 3))", lambda: r.lhs(7, [-1, 3])),
+    *(_quantiles(name, **law, **tail) for name, law in _LAWS.items() for tail in _TAILS),
+    _quantiles("qgamma", shape=2, scale=3),
+    Case(
+        "qbeta, non-central",
+        "qbeta(c(0.1, 0.5, 0.9), 2, 3, ncp = 1.5)",
+        lambda: r.qbeta([0.1, 0.5, 0.9], 2, 3, ncp=1.5),
+        tol=1e-8,  # R sums the distribution function only to 1e-9.
+    ),
+    Case(
+        "quantiles of a matrix",
+        "qnorm(matrix(1:6 / 7, 2), c(0, 10))",
+        lambda: r.qnorm(r.matrix(np.arange(1, 7) / 7, 2), [0, 10]),
+    ),
     *(exact(f"sample {name}", *calls) for name, calls in _SAMPLES.items()),
     *(
         exact(
@@ -151,5 +212,16 @@ CASES = [
     Case("ishigami_fun", "ishigami.fun(X)", lambda X, y: ps.ishigami_fun(X), samples.smooth),
     Case(
         "sobol_fun", "sobol.fun(X)", lambda X, y: ps.sobol_fun(X), partial(samples.rounded, 30, 8)
+    ),
+    _test_model("linkletter", 8),
+    _test_model("friedman", 5),
+    _test_model("matyas", 2),
+    _test_model("heterdisc", 4, 20),
+    Case(
+        "morris_fun",
+        """f <- morris.fun; own <- environment(f) <- new.env(parent = environment(f))
+        own$b0 <- rnorm(1); own$b1 <- rnorm(20); own$b2 <- matrix(rnorm(400), 20)
+        f(matrix(runif(600), 30))""",
+        _morris_fun,
     ),
 ]
