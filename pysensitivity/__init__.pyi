@@ -32,6 +32,20 @@ __version__: str
 
 # isort: split
 # Sobol
+from .compat.screening.fast import fast99 as fast99
+from .compat.screening.morris import morris as morris
+from .compat.sobol.pick_freeze import sobol as sobol
+from .compat.sobol.pick_freeze import sobol2002 as sobol2002
+from .compat.sobol.pick_freeze import sobol2007 as sobol2007
+from .compat.sobol.pick_freeze import sobolEff as sobolEff
+from .compat.sobol.pick_freeze import soboljansen as soboljansen
+from .compat.sobol.pick_freeze import sobolmartinez as sobolmartinez
+from .compat.sobol.pick_freeze import sobolSalt as sobolSalt
+from .testmodels import friedman_fun as friedman_fun
+from .testmodels import heterdisc_fun as heterdisc_fun
+from .testmodels import linkletter_fun as linkletter_fun
+from .testmodels import matyas_fun as matyas_fun
+from .testmodels import morris_fun as morris_fun
 
 # isort: split
 # Regression

@@ -1,0 +1,49 @@
+"""The arguments that `morris` and `fast99` share, and R's named lists."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ... import arguments
+from ...core.types import Floats
+from ...inputs.limits import amount, check_memory
+
+
+class NamedList(dict[str, Any]):
+    """A dict with R's dotted keys, which also answers to them with underscores."""
+
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        super().__init__({str(key).replace("_", "."): value for key, value in items.items()})
+
+    def __missing__(self, key: str) -> Any:
+        if "_" not in str(key):
+            raise KeyError(key)
+        return self[key.replace("_", ".")]
+
+
+def read_factors(factors: Any) -> int | list[str]:
+    """The number of inputs, or their names."""
+    named = isinstance(factors, str) or np.iterable(factors)
+    items = arguments.as_list(factors)
+    if named and not all(isinstance(item, str) for item in items):
+        raise TypeError(f"factors must be the number of inputs, or their names; got {factors!r}.")
+    p = len(items) if named else arguments.count(factors, "factors", 0)
+    if p < 2:
+        raise ValueError(f"factors must give at least 2 inputs to compare; got {factors!r}.")
+    check_memory(8 * p * p, f"A design for {amount(p)} inputs", "Lower factors.")
+    return arguments.labels(items, "factors", p) if named else p
+
+
+def factor_names(factors: int | list[str]) -> list[str]:
+    return factors if isinstance(factors, list) else arguments.labels(None, "factors", factors)
+
+
+def for_each_input(value: Any, name: str, p: int) -> Floats:
+    """One number for all the inputs, or one for each."""
+    values = arguments.vector(value, name)
+    if len(values) not in (1, p):
+        raise ValueError(
+            f"{name} must be one number, or one for each of the {p} inputs; got {len(values)}."
+        )
+    return np.resize(values, p)

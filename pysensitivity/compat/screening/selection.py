@@ -1,0 +1,96 @@
+"""R's choice of well-spread trajectories among many.
+
+Distances on a grid tie on paper, and R's rounding picks the winner. So they are first found quickly
+in doubles, and those within rounding error of the best are then found again as R finds them.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from ...core.types import Floats
+
+_CLOSE = 1e-11
+_POINT = 1200  # With this many binary places, an integer holds any double exactly.
+
+
+def spread_out(paths: Floats, r: int) -> list[int]:
+    """The first path, and then again and again the farthest from its nearest chosen one."""
+
+    @cache
+    def exactly(i: int, j: int) -> float:
+        return distance_in_r(paths[i], paths[j])
+
+    chosen, distances = [0], np.empty((r, len(paths)))
+    nearest = np.full(len(paths), np.inf)
+    for k in range(1, r):
+        distances[k - 1] = _distances(paths[chosen[-1]], paths)
+        nearest = np.minimum(nearest, distances[k - 1])
+        best = np.flatnonzero(nearest >= nearest.max() * (1 - _CLOSE)).tolist()
+        if len(best) > 1 and nearest.max() > 0:
+            rivals = distances[:k, best] <= nearest[best] * (1 + _CLOSE)
+            exact = [
+                min(exactly(chosen[i], j) for i in np.flatnonzero(close))
+                for j, close in zip(best, rivals.T, strict=True)
+            ]
+            best = [best[int(np.argmax(exact))]]
+        chosen.append(best[0])
+    return chosen
+
+
+def _distances(path: Floats, paths: Floats) -> Floats:
+    """The mean distance from one path's points to the other path, in the larger direction."""
+    from scipy.spatial.distance import cdist
+
+    points = paths.reshape(-1, paths.shape[-1])
+    squares = cdist(path, points, "sqeuclidean").reshape(len(path), len(paths), -1)
+    there, back = np.sqrt(squares.min(axis=2)), np.sqrt(squares.min(axis=0))
+    return np.maximum(there.mean(axis=0), back.mean(axis=1))
+
+
+def distance_in_r(first: Floats, second: Floats) -> float:
+    """The distance of `_distances`, rounded as in R on x86-64, which adds in 80 bits."""
+    squares = np.square(first[:, None] - second)
+    return max(_mean([_nearest(x) for x in side]) for side in (squares, squares.swapaxes(0, 1)))
+
+
+def _nearest(squares: Floats) -> float:
+    """The distance to the nearest of some points, given each one's squared differences."""
+    rough = squares.sum(axis=1)
+    close = squares[rough <= rough.min() * (1 + _CLOSE)].tolist()
+    return math.sqrt(min(_sum(map(_fixed, terms)) for terms in close) / (1 << _POINT))
+
+
+def _mean(values: list[float]) -> float:
+    """R corrects a first mean by the mean of the deviations from it."""
+    terms = [_fixed(value) for value in values]
+    first = _quotient(_sum(terms), len(terms))
+    correction = _quotient(_sum(_rounded(term - first) for term in terms), len(terms))
+    return _rounded(first + correction) / (1 << _POINT)
+
+
+def _fixed(value: float) -> int:
+    top, bottom = value.as_integer_ratio()
+    return top << (_POINT + 1 - bottom.bit_length())
+
+
+def _sum(terms: Iterable[int]) -> int:
+    total = 0
+    for term in terms:
+        total = _rounded(total + term)
+    return total
+
+
+def _quotient(total: int, n: int) -> int:
+    whole, remainder = divmod(total, n)
+    return _rounded(whole | bool(remainder))  # A remainder must not look like an exact half.
+
+
+def _rounded(value: int) -> int:
+    """To the 64 significant bits of an 80-bit number, with halves going to the even neighbour."""
+    extra = value.bit_length() - 64
+    if extra <= 0:
+        return value
+    return (value + (1 << (extra - 1)) - 1 + (value >> extra & 1)) >> extra << extra

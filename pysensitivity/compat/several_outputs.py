@@ -1,0 +1,178 @@
+"""Outputs as a matrix (runs, k) or an array (runs, k, l), for the functions that take them in R.
+
+The estimators see one column for each output, k varying fastest. A `Layout` turns what they find
+back into R's arrays.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from .. import arguments
+from ..core.types import Floats
+from ..errors import ModelError
+from ..inputs.models import Model
+from ..inputs.outputs import Outputs, design_outputs
+from ..inputs.running import one_call, run_model
+from .designs import RDesign
+from .objects.fields import Fields, as_floats, as_texts
+
+Names = list[list[str] | None]
+_MODEL_NAMES = ("ycol{}", "ydim3_{}")  # R gives these to the unnamed outputs of a model.
+
+
+class Layout(NamedTuple):
+    """The further axes of y, none for a single output, and the names along each if it has any."""
+
+    shape: tuple[int, ...]
+    names: Names
+
+    def fold(self, flat: Floats) -> Floats:
+        """An array with the outputs along its last axis, as R lays it out."""
+        return flat.reshape((*flat.shape[:-1], *self.shape), order="F")
+
+    def labels(self, axis: int, unnamed: str = "{}") -> list[str]:
+        """The names along an axis. Without any, R's print shows numbers in the form `unnamed`."""
+        return self.names[axis] or [unnamed.format(j + 1) for j in range(self.shape[axis])]
+
+    def takes(self, names: Names) -> bool:
+        """Whether names from an earlier `tell` still fit. The user may have replaced y since."""
+        pairs = zip(names, self.shape, strict=False)
+        return len(names) == len(self.shape) and all(x and len(x) == size for x, size in pairs)
+
+    def outputs(self) -> list[tuple[tuple[int, ...], str]]:
+        """The position and the name of each output, k varying fastest."""
+        places = [at[::-1] for at in np.ndindex(self.shape[::-1])]
+        labels = [self.labels(axis) for axis in range(len(self.shape))]
+        return [(at, ", ".join(labels[axis][j] for axis, j in enumerate(at))) for at in places]
+
+    def pick(self, y_col: int | str, y_dim3: int | str) -> tuple[int, ...]:
+        """The position of the output that a plot asks for."""
+        at = []
+        for axis, (name, value) in enumerate({"y_col": y_col, "y_dim3": y_dim3}.items()):
+            if axis < len(self.shape):
+                names = self.labels(axis, "[,{}]")
+                at.append(int(arguments.positions([value], name, names)[0]))
+            elif value != 0:
+                raise ValueError(f"{name} is {value!r}, but y has no such axis. Leave it out.")
+        return tuple(at)
+
+
+SINGLE = Layout((), [])
+
+
+class SeveralOutputs(RDesign):
+    """A design that takes several outputs if `_several_outputs` says so.
+
+    A subclass is a dataclass that also has the field `output_names`.
+    """
+
+    output_names: Names
+
+    _skips_missing: ClassVar[bool] = False
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(np.shape(self.y)[1:], self.output_names)
+
+    def run(self, model: Model | None) -> Self:
+        if model is None or not self._several_outputs:
+            return super().run(model)
+        row_axes, given = int(not model.by_row), None
+
+        def flattened(points: Any, **keywords: Any) -> Any:
+            nonlocal given
+            y = model.function(points, **keywords)
+            given = y if np.iterable(y) else given
+            return _flat(y, row_axes)
+
+        runner, n = replace(model, function=flattened), len(self.X)
+        try:
+            outputs = run_model(runner, one_call(runner, self.X.copy()), n, self, several=True)
+        except ModelError as error:
+            outputs = self._despite(error, _shape(given, row_axes))
+        layout = _layout(given, row_axes, outputs)
+        names: Names = [
+            layout.labels(axis, _MODEL_NAMES[axis]) for axis in range(len(layout.shape))
+        ]
+        self._estimate(outputs, Layout(layout.shape, names))
+        return self
+
+    def tell(self, y: Any = None) -> Self:
+        if not self._several_outputs:
+            return super().tell(y)
+        given = self.y if y is None else y
+        try:
+            outputs = design_outputs(_flat(given, 1), len(self.X), self, several=True)
+        except ModelError as error:
+            outputs = self._despite(error, _shape(given, 1))
+        layout = _layout(given, 1, outputs)
+        if y is None and layout.takes(self.output_names):
+            layout = Layout(layout.shape, self.output_names)
+        self._estimate(outputs, layout)
+        return self
+
+    def _despite(self, error: ModelError, shape: tuple[int, ...]) -> Outputs:
+        """The outputs in an error about missing values alone, if this estimator skips those."""
+        values = error.y.reshape(len(error.y), -1)
+        stopped = error.__cause__ is not None or error.returned is not None
+        if self._skips_missing and not stopped and not np.isinf(values).any():
+            k = values.shape[1]
+            return Outputs(values, [f"Y{j + 1}" for j in range(k)] if k > 1 else None)
+        if len(shape) == 2 and shape[0] * shape[1] == values.shape[1]:
+            error.y = values.reshape(-1, *shape, order="F")
+        raise error
+
+    @abstractmethod
+    def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
+        """Set `y`, `output_names` and the estimates, but only once nothing can fail any more."""
+
+    def _by_output(self, table_of: Callable[[tuple[int, ...]], pd.DataFrame]) -> pd.DataFrame:
+        """The table of a single output, or those of several, one below the other."""
+        if not self.layout.shape:
+            return table_of(())
+        tables = {name: table_of(at) for at, name in self.layout.outputs()}
+        return pd.concat(tables, names=["output", "input"])
+
+
+def one_output(values: Any, at: tuple[int, ...]) -> Floats:
+    """The part of an array that belongs to the output at a position along its last axes."""
+    index: Any = (..., *at)
+    return np.asarray(values)[index]
+
+
+def _shape(y: Any, row_axes: int) -> tuple[int, ...]:
+    return y.shape[row_axes:] if isinstance(y, np.ndarray) else ()
+
+
+def _flat(y: Any, row_axes: int) -> Any:
+    if len(_shape(y, row_axes)) != 2:
+        return y
+    return y.reshape((*y.shape[:row_axes], -1), order="F")
+
+
+def _layout(y: Any, row_axes: int, outputs: Outputs) -> Layout:
+    """As in R, an array of one column counts as several outputs. A DataFrame of one does not."""
+    k, shape = outputs.values.shape[1], _shape(y, row_axes)
+    if len(shape) == 2 or (shape and row_axes):
+        return Layout(shape, [None] * len(shape))
+    if k == 1:
+        return SINGLE
+    keys: Sequence[Any] = list(y) if isinstance(y, dict) else getattr(y, "columns", [])
+    if isinstance(y, pd.Series):
+        keys = y.index
+    named = len(keys) == k and list(keys) != list(range(k))
+    return Layout((k,), [[str(key) for key in keys] if named else None])
+
+
+def outputs_from_r(fields: Fields, several: bool) -> dict[str, Any]:
+    """The fields `y` and `output_names`."""
+    y = fields.optional("y", as_floats)
+    if y is None or y.ndim == 1 or not several:
+        return {"y": None if y is None else y.ravel(), "output_names": []}
+    found = [axis.value() for axis in fields.items["y"].marks("dimnames")] or [None] * y.ndim
+    return {"y": y, "output_names": [None if x is None else as_texts(x) for x in found[1:]]}

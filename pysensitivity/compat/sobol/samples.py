@@ -1,0 +1,103 @@
+"""The two samples `X1` and `X2`, and the design that mixes their columns."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ... import arguments
+from ...core.types import Bools, Floats
+from ...errors import listing, warn
+from ...inputs.columns import as_frame, encode, refuse_missing
+
+Sample: TypeAlias = Floats | pd.DataFrame
+
+
+class Samples(NamedTuple):
+    """Both are DataFrames if the user's `X1` was one or holds labels, and otherwise arrays."""
+
+    X1: Sample
+    X2: Sample
+    names: list[str]
+
+
+def read_samples(X1: Any, X2: Any, matrices: bool) -> Samples:
+    """Check both samples, and copy them. With `matrices`, frames become arrays of numbers."""
+    first, second = as_frame(X1, "X1"), as_frame(X2, "X2")
+    n, p = first.shape
+    if first.shape != second.shape:
+        raise ValueError(
+            f"X1 and X2 must have the same shape; got {first.shape} and {second.shape}. Draw both "
+            "in the same way."
+        )
+    if p < 2 or n < 2:
+        raise ValueError(
+            f"X1 has shape {first.shape}, but Sobol' indices need at least 2 rows and 2 inputs. "
+            "Give one row for each point and one column for each input."
+        )
+    names, others = _names(first, "X1"), _names(second, "X2")
+    if names != others and _named(first) and _named(second) and set(names) & set(others):
+        raise ValueError(
+            f"X1 has the columns {listing(names, 30)}, but X2 has {listing(others, 30)}. Give "
+            "them the same columns in the same order, as X2[X1.columns] does."
+        )
+    (A, labels), (B, other_labels) = _encoded(first, "X1", names), _encoded(second, "X2", names)
+    if labels != other_labels or (labels and matrices):
+        remedy = "Code them as numbers" + ("." if matrices else ", or use labels in both.")
+        odd = labels if matrices else sorted(set(labels) ^ set(other_labels))
+        raise ValueError(
+            f"X1 or X2 holds text or categories in {listing(odd or other_labels)}. {remedy}"
+        )
+    if np.array_equal(A, B):
+        warn("X1 and X2 are equal, so the indices mean nothing. Draw X2 afresh, without reseeding.")
+    if matrices or not (labels or _named(first) or isinstance(X1, pd.DataFrame)):
+        return Samples(A, B, names)
+    frames = (x.set_axis(first.columns, axis=1).reset_index(drop=True) for x in (first, second))
+    return Samples(next(frames).copy(), next(frames).copy(), names)
+
+
+def _named(frame: pd.DataFrame) -> bool:
+    return list(frame.columns) != list(range(frame.shape[1]))
+
+
+def _names(frame: pd.DataFrame, name: str) -> list[str]:
+    return arguments.labels(frame.columns if _named(frame) else None, name, frame.shape[1])
+
+
+def input_names(sample: Sample) -> list[str]:
+    return _names(as_frame(sample, "X1"), "X1")
+
+
+def _encoded(frame: pd.DataFrame, name: str, names: list[str]) -> tuple[Floats, list[str]]:
+    """The sample as numbers, and the names of its columns of text or categories."""
+    advice = ' If these really are labels, convert it with astype("category").'
+    columns = {
+        label: encode(frame.iloc[:, j], f"Column {label!r} of {name}", advice=advice)
+        for j, label in enumerate(names)
+    }
+    values = np.column_stack([column.values for column in columns.values()])
+    refuse_missing(values, name, names)
+    return values, [label for label, column in columns.items() if column.kind in ("text", "factor")]
+
+
+def stack_blocks(A: Sample, B: Sample, from_b: Bools) -> Sample:
+    """One block of rows for each row of `from_b`, which marks the columns that it takes from B."""
+    if isinstance(A, np.ndarray):
+        return _blocks(A, np.asarray(B), from_b)
+    if (A.dtypes == np.float64).all() and (pd.DataFrame(B).dtypes == np.float64).all():
+        return pd.DataFrame(
+            _blocks(A.to_numpy(), np.asarray(B), from_b), columns=A.columns, copy=False
+        )
+    n, columns = len(A), {}
+    for j, name in enumerate(A.columns):
+        both = pd.concat([A[name], B[name]], ignore_index=True)
+        if isinstance(A[name].dtype, pd.CategoricalDtype):  # Different levels would become text.
+            both = both.astype("category")
+        columns[name] = both.array.take((np.arange(n) + n * from_b[:, j, None]).ravel())
+    return pd.DataFrame(columns)
+
+
+def _blocks(A: Floats, B: Floats, from_b: Bools) -> Floats:
+    """The result is stored by column, as most models read it."""
+    columns = np.where(from_b.T[..., None], B.T[:, None], A.T[:, None])
+    return np.ascontiguousarray(columns).reshape(len(columns), -1).T

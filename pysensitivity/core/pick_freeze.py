@@ -1,0 +1,97 @@
+"""Statistics of Pick-and-Freeze designs, on many resamples of their rows at once.
+
+Outputs have the rows along their last axis. A statistic replaces that axis with one of resamples.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .types import Bools, Floats, Ints
+
+_COUNTS_AT_ONCE = 1 << 21
+_ROUNDING = 1e-13
+
+
+class Resamples:
+    """`counts` says how often each resample holds each of the `n` rows.
+
+    A sum over every resample is then one matrix product, and no output is ever copied for one.
+    """
+
+    def __init__(self, counts: Floats) -> None:
+        self.counts, self.n = counts, counts.shape[1]
+
+    def total(self, terms: Floats | Bools) -> Floats:
+        return terms @ self.counts.T
+
+    def mean(self, terms: Floats) -> Floats:
+        return self.total(terms) / self.n
+
+    def variance(self, y: Floats) -> Floats:
+        """The sample variance, which is NaN for a resample that holds a missing value."""
+        missing = np.isnan(y)
+        if not missing.any():
+            return self._squares(_centred(y), self.n)[0] / (self.n - 1)
+        squares = self._squares(np.where(missing, 0, _centred(y)), self.n)[0]
+        return np.where(self.total(missing) > 0, np.nan, squares / (self.n - 1))
+
+    def correlation(self, s: Floats, t: Floats) -> Floats:
+        """Pearson's correlation, over the rows where neither output is missing."""
+        count: Floats | float = self.n
+        s, t = _centred(s), _centred(t)
+        if (missing := np.isnan(s) | np.isnan(t)).any():
+            s, t, count = np.where(missing, 0, s), np.where(missing, 0, t), self.total(~missing)
+        (s_squares, s_total), (t_squares, t_total) = (self._squares(x, count) for x in (s, t))
+        products, size = self.total(s * t) - s_total * t_total / count, s_squares * t_squares
+        ratio = np.clip(products / np.sqrt(np.where(size > 0, size, np.nan)), -1, 1)
+        # Equal outputs show an input without effect, which rounding must not blur.
+        return np.where((size > 0) & (s == t).all(axis=-1, keepdims=True), 1, ratio)
+
+    def pooled_correlation(self, s: Floats, t: Floats) -> Floats:
+        """The correlation with one mean and one variance for both outputs (Janon et al., 2014)."""
+        shared = self._squares(_centred(s + t), self.n)[0]
+        apart = self.total(np.square(s - t))
+        return (shared - apart) / (shared + apart)
+
+    def _squares(self, y: Floats, count: Floats | float) -> tuple[Floats, Floats]:
+        """The sum of squares about the mean, which is exactly 0 for equal values, and the sum."""
+        raw, total = self.total(np.square(y)), self.total(y)
+        squares = raw - np.square(total) / count
+        return np.where(squares > _ROUNDING * raw, squares, 0), total
+
+
+def _centred(y: Floats) -> Floats:
+    """Subtract a typical value, so that an offset costs no precision. A mean can be far off."""
+    head = y[..., :101]
+    if np.isnan(head).any():
+        return y - np.nan_to_num(np.nanmedian(y))
+    return y - np.median(head, axis=-1, keepdims=True)
+
+
+def whole_sample(n: int) -> Resamples:
+    return Resamples(np.ones((1, n)))
+
+
+def counted(rows: Ints) -> Iterator[Resamples]:
+    """The resamples with these `rows` (resamples, n), in batches of a fixed size in memory."""
+    n = rows.shape[1]
+    step = max(1, _COUNTS_AT_ONCE // n)
+    for start in range(0, len(rows), step):
+        counts = np.empty(rows[start : start + step].shape)
+        for k, drawn in enumerate(rows[start : start + step]):
+            counts[k] = np.bincount(drawn, minlength=n)
+        yield Resamples(counts)
+
+
+def interactions(closed: Floats, subsets: Sequence[tuple[int, ...]]) -> Floats:
+    """Each subset's own part: its `closed` variance less the parts of its proper subsets.
+
+    This is Möbius inversion, one input at a time. `subsets` holds every subset of its members.
+    """
+    place = {u: k for k, u in enumerate(subsets)}
+    steps = sorted((i, k) for k, u in enumerate(subsets) if len(u) > 1 for i in u)
+    parts = closed.copy()
+    for i, k in steps:
+        parts[k] -= parts[place[tuple(j for j in subsets[k] if j != i)]]
+    return parts
