@@ -31,10 +31,10 @@ def difference(row: str, in_r: str) -> Callable[[Any], Any]:
 @difference(
     "`X1` without column names",
     """A <- unname(as.matrix(X1)); B <- unname(as.matrix(X2))
-    c(fails(sobol(curved, A, B)), rownames(soboljansen(curved, A, B)$S)[1] == "1")""",
+    c(fails(sobol(curved, A, B)), rownames(sobolmartinez(curved, A, B)$S)[1] == "1")""",
 )
 def _(X1: Any, X2: Any) -> None:
-    for function in (ps.sobol, ps.soboljansen):
+    for function in (ps.sobol, ps.sobolmartinez):
         assert list(function(curved, X1.to_numpy(), X2.to_numpy()).S.index) == ["X1", "X2", "X3"]
 
 
@@ -120,7 +120,7 @@ def _(X1: Any, X2: Any) -> None:
 
 @difference(
     'A `"grid.jump"` as large as `"levels"`; n ≤ 4M² in `fast99`',
-    """c(max(morris(NULL, 3, 4, oat(6))$X) > 1,
+    """c(min(morris(NULL, 3, 4, oat(6))$X) < 0,
     anyNA(fast99(NULL, 3, 64, q.arg = list(0, 1))$X))""",
 )
 def _(X1: Any, X2: Any) -> None:
