@@ -1,9 +1,11 @@
 """`src`, `pcc` and `johnson`: one regression, read in three ways."""
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ... import arguments
+from ...errors import listing, warn
 from ..printing import format_short_call
 from .coefficients_fit import JOHNSON, PCC, SPCC, SRC, Measure, estimate
 from .coefficients_result import CoefficientsResult, JohnsonResult, PccResult, SrcResult
@@ -109,8 +111,21 @@ def pcc(
     """
     options = {"rank": rank, "semi": semi, "logistic": logistic, "nboot": nboot, "conf": conf}
     if arguments.flag(semi, "semi"):
-        return _analyse(pcc, PccResult, SPCC, ("SPCC", "SPRCC"), X, y, options)
-    return _analyse(pcc, PccResult, PCC, ("PCC", "PRCC"), X, y, options)
+        x = _analyse(pcc, PccResult, SPCC, ("SPCC", "SPRCC"), X, y, options)
+    else:
+        x = _analyse(pcc, PccResult, PCC, ("PCC", "PRCC"), X, y, options)
+    if misread := [name for name in x.names if _misread_by_r(name, x.names)]:
+        warn(
+            f"R's pcc reads the column name {listing(misread)} as part of a formula, so it stops "
+            "or gives wrong coefficients. These are right. For the same in R, rename the column."
+        )
+    return x
+
+
+def _misread_by_r(name: str, names: list[str]) -> bool:
+    """Whether R's formula takes the name for the output, or for an expression in other columns."""
+    words = set(re.findall(r"[\w.]+", name))
+    return name in ("Y", ".") or (name not in words and not words.isdisjoint(names))
 
 
 def johnson(
@@ -151,7 +166,7 @@ def johnson(
     >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
-    >>> ps.johnson(X, X[:, 0]).johnson["original"].round(1).tolist()
+    >>> ps.johnson(X, 2 * X[:, 0]).johnson["original"].round(1).tolist()
     [0.7, 0.3]
     """
     options = {"rank": rank, "logistic": logistic, "nboot": nboot, "conf": conf}

@@ -15,7 +15,8 @@ from ...inputs.table import Table
 from ...views.progress import progress_bar
 from ..bootstrap import resample_counts
 from .by_input import estimates_table, row_labels
-from .sample import average_ranks, warn_of_degenerate_fit
+from .checks import warn_of_far_rows, warn_of_fit
+from .sample import average_ranks
 
 _ENTRIES_AT_ONCE = 1 << 19  # The triangles of a batch have this many entries in all.
 _SEPARATED = 1 - 1e-6
@@ -50,7 +51,7 @@ def _on_residuals(measure: Measure, X: Floats, y: Floats, counts: Floats) -> Flo
     return regression.semi_partial_correlations(np.array(found)).diagonal()
 
 
-_UNDEFINED = "Their coefficients are undefined, and NaN."
+_UNDEFINED = "Their coefficients are undefined: NaN here, and often rounding noise in R."
 SRC = Measure(
     regression.standardised_slopes,
     _on_logits,
@@ -70,7 +71,8 @@ def estimate(
     values = average_ranks(values) if rank else values
     whole = triangle(values, np.ones(n))
     collinear = regression.collinear(whole)
-    warn_of_degenerate_fit(table, p, collinear, measure.if_collinear)
+    warn_of_far_rows(table, values[:, :-1])
+    warn_of_fit(table, whole, collinear, measure.if_collinear)
     of_resample = measure.logistic if logistic else None
     if of_resample:
         _warn_if_separated(table.values, y, measure.steps)

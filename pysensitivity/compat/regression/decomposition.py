@@ -19,14 +19,17 @@ from ..bootstrap import resample_counts
 from ..printing import format_short_call
 from ..shapley.knn_subsets import list_subsets
 from .by_input import estimates_table, row_labels
+from .checks import warn_of_far_rows, warn_of_fit
 from .decomposition_fit import Regressions
 from .decomposition_result import LmgResult, PmvdResult
-from .sample import average_ranks, read_nboot, read_response, warn_of_degenerate_fit
+from .sample import average_ranks, read_nboot, read_response
 
 _ROUNDING = 1e-13  # An input that adds less than this to R² adds nothing on paper.
 _IF_COLLINEAR = {
-    "lmg": "Such inputs share what they explain, so each looks less important.",
-    "pmvd": "An input that adds nothing to the others gets 0, however well it explains y.",
+    "lmg": "Such inputs share what they explain, so each looks less important. R stops "
+    "here, or gives rounding noise.",
+    "pmvd": "An input that adds nothing to the others gets 0, however well it explains y. R "
+    "stops here, or gives rounding noise.",
 }
 
 
@@ -82,7 +85,7 @@ def lmg(
     >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
-    >>> ps.lmg(X, X[:, 0]).lmg["original"].round(1).tolist()
+    >>> ps.lmg(X, 2 * X[:, 0]).lmg["original"].round(1).tolist()
     [0.7, 0.3]
     """
     options: dict[str, Any] = {"logistic": logistic, "rank": rank, "nboot": nboot, "conf": conf}
@@ -146,7 +149,7 @@ def pmvd(
     >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
-    >>> ps.pmvd(X, X[:, 0]).pmvd["original"].round(6).tolist()
+    >>> ps.pmvd(X, 2 * X[:, 0]).pmvd["original"].round(6).tolist()
     [1.0, 0.0]
     """
     least = max(_ROUNDING, 0 if tol is None else arguments.number(tol, "tol", 0, ends="[)"))
@@ -158,6 +161,13 @@ def pmvd(
         warn(
             f"No input adds {least:g} or more to R² of the others, so all get 0, although R² is "
             f"{r2[-1]:.3g}. Lower tol, drop redundant inputs, or use lmg."
+        )
+    elif least == _ROUNDING and 1 < needed.sum() < len(needed):
+        null = (fields["names"][j] for j in np.flatnonzero(~needed))
+        warn(
+            f"Each of {listing(null)} adds nothing to R² but rounding error, so it is null here. "
+            "In R that error decides whether it is null, which can change all the parts. For the "
+            "same result in both, pass tol=1e-10."
         )
     listed = _by_size(_potentials(r2, needed))[0][1:]
     P = listed + [np.zeros(1) for _ in range(len(needed) + 1 - len(listed))]
@@ -181,7 +191,8 @@ def _decompose(
         ranks = average_ranks(table.values)
         table = replace(table, values=ranks, frame=pd.DataFrame(ranks, *table.frame.axes))
     fits = Regressions.of(table, response, steps if logistic else None, parl)
-    warn_of_degenerate_fit(table, fits.widths.sum(), fits.collinear(), _IF_COLLINEAR[function])
+    warn_of_far_rows(table, table.values)
+    warn_of_fit(table, fits.whole, fits.collinear(), _IF_COLLINEAR[function])
 
     labels, conf_int = row_labels(table), None
     with progress_bar((1 + nboot) << p, "fits") as bar:

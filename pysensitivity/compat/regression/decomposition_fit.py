@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -55,9 +56,14 @@ class Regressions:
         ]
         return cls(np.column_stack([*columns, y]), widths, steps, n_jobs)
 
+    @cached_property
+    def whole(self) -> Floats:
+        """The triangle of the whole sample."""
+        return triangle(self.values, np.ones(len(self.values)))
+
     def collinear(self) -> Bools:
         """The inputs that have no column, or one that is constant or determined by others."""
-        columns = regression.collinear(triangle(self.values, np.ones(len(self.values))))
+        columns = regression.collinear(self.whole)
         owners = np.arange(len(self.widths)).repeat(self.widths)
         return np.isin(np.arange(len(self.widths)), owners[columns]) | (self.widths == 0)
 
@@ -90,11 +96,8 @@ class Regressions:
         """For each of some subsets: R² of its logistic fit on one resample, and if it converged."""
         counts, masks = task
         rows = np.flatnonzero(counts)
-        columns, y, weights = (
-            with_intercept(self.values[rows, :-1]),
-            self.values[rows, -1],
-            counts[rows],
-        )
+        columns = with_intercept(self.values[rows, :-1])
+        y, weights = self.values[rows, -1], counts[rows]
         chosen = members(np.array(masks), len(self.widths)).repeat(self.widths, axis=1)
         found = np.tile([0.0, 1.0], (len(masks), 1))
         for k in np.flatnonzero(chosen.any(axis=1)):

@@ -7,6 +7,7 @@ import numpy as np
 from ... import arguments
 from ...core.least_squares import COLLINEAR, orthogonalise
 from ...core.regression import polar
+from ...core.types import Floats
 from ...errors import listing, warn
 from ...inputs.limits import amount, check_memory
 from ...inputs.models import ModelLike
@@ -18,6 +19,7 @@ from .replicated import ReplicatedDesign, count_levels, draw_design
 from .sample import read_nboot, read_numbers
 
 _BYTES_PER_PAIR = 80
+_ROUNDING = 1e-12
 
 
 def johnsonshap(
@@ -88,6 +90,7 @@ def johnsonshap(
     Z, W = polar(table.values)
     levels, probabilities = draw_design(q, d)
     quantiles = np.column_stack(list(map(np.quantile, Z.T, probabilities.T)))
+    _warn_of_differences(quantiles, count, level)
     points = np.take_along_axis(quantiles, levels, axis=0)
     options = {"N": N, "nboot": nboot, "conf": conf}
     return JohnsonShapResult(
@@ -103,6 +106,17 @@ def johnsonshap(
         names=table.names,
         levels=levels.astype(np.min_scalar_type(q)),
     ).run(runner)
+
+
+def _warn_of_differences(quantiles: Floats, nboot: int, conf: float) -> None:
+    if (np.diff(quantiles, axis=0) <= _ROUNDING * np.ptp(quantiles, axis=0)).any():
+        warn(
+            "X1 has so many repeated rows that some levels of the design are equal. R then pairs "
+            "other runs, and gives other indices; here they are paired by level. For the same "
+            "result in both, give X1 more distinct rows, or lower N."
+        )
+    if nboot and conf != 0.95:
+        warn(f"The intervals have the level conf={conf:g}. R ignores conf here, and uses 0.95.")
 
 
 def _check_sample(table: Table) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Floats, Ints
+from ...errors import warn
 from ...inputs.models import ModelLike
 from ...inputs.outputs import Outputs, refuse_constant
 from ..designs import RDesign
@@ -17,6 +18,9 @@ from ..results import Parting
 from .by_input import ByInput, numbered_rows
 from .r_fields import input_names, is_named
 from .replicated import ReplicatedDesign, with_outputs
+
+_LOWEST_INDEX = -0.05
+_SUM_TOLERANCE = 0.25
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -90,6 +94,7 @@ class JohnsonShapResult(ByInput, RDesign):
         table.index = self.names if is_named(self.X1) else numbered_rows(d)
         if self.nboot:
             table[["bias", "std. error"]] = 0.0
+        _warn_if_implausible(table["original"], design.N)
         self.y, self.sobrepZ, self.johnsonshap = design.y, design, table
 
     def _heading(self) -> str:
@@ -101,6 +106,18 @@ class JohnsonShapResult(ByInput, RDesign):
     def __repr__(self) -> str:
         body = "NULL" if self.johnsonshap is None else format_table(self.johnsonshap)
         return f"\nCall:\n{self.call}\n\n{self._heading()}:\n{body}"
+
+
+def _warn_if_implausible(indices: pd.Series, N: int) -> None:
+    """Each index adds up the errors of all its interactions, and no interval shows them."""
+    if indices.min() < _LOWEST_INDEX or abs(indices.sum() - 1) > _SUM_TOLERANCE:
+        warn(
+            "The indices should be at least 0 and sum to about 1, but the lowest is "
+            f"{indices.min():.2f} and their sum is {indices.sum():.2f}. Either N={N:,} is too few "
+            f"for {len(indices)} inputs, which the intervals do not show, or y is not in the order "
+            "of the rows of X, or the model is random or has interactions of three or more inputs. "
+            "Raise N, or use shapley_effects."
+        )
 
 
 def _levels_of(design: ReplicatedDesign) -> Ints | None:

@@ -1,4 +1,4 @@
-"""Reading the sample of a regression, and warning of what makes its measures meaningless."""
+"""Reading the sample of a regression."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import arguments
-from ...core.types import Bools, Floats
+from ...core.types import Floats
 from ...errors import listing, warn
 from ...inputs.columns import as_frame
 from ...inputs.limits import amount, check_memory
@@ -91,17 +91,3 @@ def read_nboot(nboot: Any, rows: int, estimates: int) -> int:
 def average_ranks(values: Floats) -> Floats:
     """The ranks within each column, from 1. Equal values share the mean of their ranks."""
     return pd.DataFrame(values).rank().to_numpy()
-
-
-def warn_of_degenerate_fit(table: Table, columns: int, collinear: Bools, effect: str) -> None:
-    """Warn of too few rows for the fit, or of `collinear` inputs, which have this `effect`."""
-    if (n := len(table.values)) <= columns + 1:
-        warn(
-            f"X has only {n} rows for the {columns + 1} coefficients of the fit, which is then "
-            "exact whatever y is, so the result means nothing. Add rows, or drop inputs."
-        )
-    elif collinear.any():
-        warn(
-            f"In X, each of {listing(table.pick(collinear))} is constant or a linear combination "
-            f"of other inputs. {effect} Drop the redundant columns."
-        )

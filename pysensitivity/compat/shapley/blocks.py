@@ -12,15 +12,18 @@ from ...core.blocks import penalised_scores, threshold_partitions
 from ...core.gaussian import NEGLIGIBLE
 from ...core.least_squares import triangle
 from ...core.types import Floats, Ints
-from ...errors import listing
+from ...errors import listing, warn
 from ...inputs.limits import check_subsets
 from ...inputs.outputs import sample_outputs
+from ..regression.checks import warn_if_unrelated, warn_of_far_rows
 from ..regression.r_fields import input_names, is_named
 from ..regression.sample import read_numbers
 from .block_result import BlockResult
 from .linear_gaussian import shapleyLinearGaussian
 
 _BYTES_PER_SUBSET = 80
+_SUM_TOLERANCE = 0.2
+_FAR_FROM_ZERO = 1000  # At this many standard deviations, R's slopes are off by 1e-10.
 
 
 def shapleyBlockEstimationS(
@@ -84,7 +87,13 @@ def shapleyBlockEstimationS(
     blocks = np.where(label[:, None] == label, cov, 0.0)
     # The labels go along, so that a Beta in another order than S gets its warning.
     effects = shapleyLinearGaussian(Beta, pd.DataFrame(blocks, columns=names), tol)
-    return BlockResult(label, blocks, effects * (beta @ blocks @ beta / variance), names)
+    if abs((total := beta @ blocks @ beta / variance) - 1) > _SUM_TOLERANCE:
+        warn(
+            f"The effects sum to {total:.2f}, as in R, because the correlations between the "
+            f"{label.max()} blocks are left out, and they matter to the output. Raise M or weaken "
+            "the penalty, or for up to 20 inputs use shapleyLinearGaussian or lmg."
+        )
+    return BlockResult(label, blocks, effects * total, names)
 
 
 def _input_names(Beta: Any, S: Any, cov: Floats) -> list[str]:
@@ -158,7 +167,15 @@ def shapleyBlockEstimationX(
             f"In X, each of {listing(dependent)} is constant or a linear combination of the "
             "columns before it, so the slopes are not defined. Drop those columns."
         )
+    warn_of_far_rows(table, table.values)
+    warn_if_unrelated(fit, n)
     cov = np.atleast_2d(np.cov(table.values, rowvar=False))
+    if far := table.pick(table.values.mean(axis=0) ** 2 > _FAR_FROM_ZERO**2 * cov.diagonal()):
+        warn(
+            f"The mean of {listing(far)} in X is over {_FAR_FROM_ZERO:,} standard deviations from "
+            "0. R then loses digits of the slopes, or stops; here none are lost. For the same "
+            "result in both, subtract the means."
+        )
     # The effects do not depend on the units of Y, so these slopes leave out its deviation.
     slopes = regression.standardised_slopes(fit) / np.sqrt(cov.diagonal())
     return shapleyBlockEstimationS(slopes, pd.DataFrame(cov, columns=table.names), kappa, M, tol)

@@ -5,11 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from ... import arguments
 from ...core.elements import conditional_variance, standardise
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
+from ...inputs.diagnostics import distinct_counts, warn_of_sample
 from ...inputs.models import ModelLike
 from ...inputs.outputs import Outputs, refuse_constant
 from ...views.progress import progress_bar
@@ -18,8 +20,11 @@ from ..designs import RDesign, read_r_model
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
 from ..printing import format_call, format_short_call, format_table
 from ..regression.by_input import ByInput, estimates_table, numbered_rows
+from ..regression.checks import CHANCE
 from ..regression.r_fields import input_names
 from ..regression.sample import read_nboot, read_numbers
+
+_ENOUGH_ROWS = 100  # On fewer, even a strong effect is within the reach of chance.
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -60,6 +65,7 @@ class SobolRankResult(ByInput, RDesign):
         ranks = np.array([np.unique(column, return_inverse=True)[1] for column in self.X.T])
         original, replicas = _first_order(ranks, y), np.empty((self.nboot, d))
         self._warn_if_row_order_decides(ranks, y, original)
+        _warn_if_unrelated(original, n)
         with progress_bar(self.nboot, "subsamples") as bar:
             for b, rows in enumerate(subsamples(n, self.nsample, self.nboot)):
                 replicas[b] = _first_order(ranks.take(rows, axis=1), y[rows])
@@ -111,6 +117,16 @@ def _first_order(ranks: Ints, y: Floats) -> Floats:
         # This is (mean of y_k·y_k+1 − (mean y)²)/Var(y), in a form that does not cancel.
         found[j] = 1 - 1 / n - steps @ steps / (2 * n * variance)
     return found
+
+
+def _warn_if_unrelated(indices: Floats, n: int) -> None:
+    """The index of an input that has nothing to do with y is about normal, with variance 1/n."""
+    if n >= _ENOUGH_ROWS and indices.max() * np.sqrt(n) < ndtri(1 - CHANCE / len(indices)):
+        warn(
+            f"The largest index is {indices.max():.2g}, which chance alone could give on {n:,} "
+            "rows. Check that the outputs are in the order of the rows of X. If they are, add "
+            "rows; or if the inputs act only together, use shapley_effects_from_data."
+        )
 
 
 def sobolrank(
@@ -170,6 +186,7 @@ def sobolrank(
             f"nsample={size} exceeds the {n} rows of X, but a subsample holds each row at most "
             "once. Lower nsample."
         )
+    warn_of_sample(table, distinct_counts(table), np.empty((n, 0)))
     options = {"nboot": nboot, "conf": conf, "nsample": nsample}
     return SobolRankResult(
         model=model,
