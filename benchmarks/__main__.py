@@ -6,6 +6,7 @@ from importlib import import_module
 BENCHMARKS = {
     "speed": ["versus_r.main", "latency.main", "search.main", "scaling.main"],
     "r": ["versus_r.main"],
+    "regression": ["versus_r_regression.main"],
     "latency": ["latency.main"],
     "search": ["search.main"],
     "scaling": ["scaling.main"],
