@@ -1,5 +1,6 @@
 """The regression measures, `sobolrank` and the block estimates, here and in R."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,14 +15,17 @@ from .versus_r import compare
 
 
 def _row(function: str, field: str, n: int, d: int, **options: Any) -> list[str]:
-    """One call on a linear model of correlated inputs. All the numbers in `field` are compared."""
-    logistic = options.get("logistic", False)
-    setup = f"""X <- matrix(runif({n * d}), {n}) + runif({n})
+    """One call on a linear model of inputs that are correlated in blocks of up to 12.
+
+    All the numbers in `field` are compared.
+    """
+    logistic, blocks = options.get("logistic", False), math.ceil(d / 12)
+    setup = f"""X <- matrix(runif({n * d}), {n}) + runif({n * blocks})
     y <- c(X %*% (1:{d})) + rnorm({n}, 0, {d}); X <- data.frame(X)
     {f"y <- as.numeric(y > {d * (d + 1) / 2})" if logistic else ""}
     set.seed(1)"""
     with r.with_seed(1):
-        X = r.matrix(r.runif(n * d), n) + r.runif(n)[:, None]
+        X = r.matrix(r.runif(n * d), n) + r.matrix(r.runif(n * blocks), n, d)
         y = X @ range(1, d + 1) + r.rnorm(n, 0, d)
     y = y > d * (d + 1) / 2 if logistic else y
     listed = "".join(f", {key}={value}" for key, value in options.items())
@@ -46,10 +50,11 @@ def rows() -> Iterator[list[str]]:
     for n in (1000, 10_000):
         yield _row("src", "SRC", n, 10, nboot=1000)
     yield _row("pcc", "PCC", 1000, 10, nboot=100)
+    yield _row("pcc", "PRCC", 1000, 10, rank=True, nboot=100)
     yield _row("johnson", "johnson", 1000, 10, nboot=1000)
     yield _row("src", "SRC", 1000, 10, logistic=True, nboot=100)
     yield _row("sobolrank", "S", 10_000, 10, nboot=100)
-    yield _row("shapleyBlockEstimationX", "Shapley", 1000, 60, M=10)
+    yield _row("shapleyBlockEstimationX", "Shapley", 1000, 60, M=12)
 
 
 def main() -> None:

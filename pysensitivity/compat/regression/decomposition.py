@@ -169,8 +169,9 @@ def pmvd(
             "In R that error decides whether it is null, which can change all the parts. For the "
             "same result in both, pass tol=1e-10."
         )
-    listed = _by_size(_potentials(r2, needed))[0][1:]
-    P = listed + [np.zeros(1) for _ in range(len(needed) + 1 - len(listed))]
+    k = needed.sum()
+    groups = [group[:, group[-1] < k] for group in fields["indices"][1 : k + 1]]
+    P = _by_size(_potentials(r2, needed), groups) + [np.zeros(1) for _ in range(k, len(needed) + 1)]
     call = format_short_call(pmvd, X=X, y=y, tol=tol, **options)
     return PmvdResult(call=call, P=None if fields["boot"] else P, **fields)
 
@@ -207,10 +208,10 @@ def _decompose(
             batches = resample_counts(n, nboot, fits.batch_size())
             replicas = np.hstack([share(fits.r2(counts, bar)[0]) for counts in batches]).T
             conf_int = estimates_table(original, replicas, conf, labels)
-    R2s, indices = _by_size(r2[:, 0])
+    indices = [np.empty((0, 1), np.int64), *list_subsets(p, None, None)]
     fields = {
         function: pd.DataFrame({"original": original}, index=labels if table.named else None),
-        "R2s": R2s,
+        "R2s": _by_size(r2[:, 0], indices),
         "indices": indices,
         "conf_int": conf_int,
         "X": table.points(),
@@ -237,10 +238,9 @@ def _can_rank(table: Table, logistic: bool) -> bool:
     return not logistic and not categorical
 
 
-def _by_size(game: Floats) -> tuple[list[Floats], list[Ints]]:
-    """A game in bitmask order as R lists it, by the size of the subsets, and those subsets."""
-    groups = [np.empty((0, 1), np.int64), *list_subsets(len(game).bit_length() - 1, None, None)]
-    return [game[(1 << group).sum(axis=0)] for group in groups], groups
+def _by_size(game: Floats, groups: list[Ints]) -> list[Floats]:
+    """A game in bitmask order as R lists it. Each group has subsets of one size as its columns."""
+    return [game[(1 << group).sum(axis=0)] for group in groups]
 
 
 def _last_gains(r2: Floats) -> Floats:

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from ... import arguments
 from ...core.elements import conditional_variance, standardise
+from ...core.jit import kernel
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...inputs.diagnostics import distinct_counts, warn_of_sample
@@ -63,12 +64,13 @@ class SobolRankResult(ByInput, RDesign):
         refuse_constant(outputs, "y", self)
         y, (n, d) = standardise(outputs.plain())[0], self.X.shape
         ranks = np.array([np.unique(column, return_inverse=True)[1] for column in self.X.T])
-        original, replicas = _first_order(ranks, y), np.empty((self.nboot, d))
+        original = _first_order(ranks, y, np.arange(n, dtype=np.int64))
+        replicas = np.empty((self.nboot, d))
         self._warn_if_row_order_decides(ranks, y, original)
         _warn_if_unrelated(original, n)
         with progress_bar(self.nboot, "subsamples") as bar:
             for b, rows in enumerate(subsamples(n, self.nsample, self.nboot)):
-                replicas[b] = _first_order(ranks.take(rows, axis=1), y[rows])
+                replicas[b] = _first_order(ranks, y, rows)
                 bar.update()
         table = estimates_table(
             original, replicas if self.nboot else None, self.conf, numbered_rows(d)
@@ -81,7 +83,7 @@ class SobolRankResult(ByInput, RDesign):
         if ranks.max(axis=1).min() == n - 1:
             return
         rows = np.random.default_rng(0).permutation(n)
-        moved = np.abs(_first_order(ranks[:, rows], y[rows]) - original) > max(0.02, 6 / np.sqrt(n))
+        moved = np.abs(_first_order(ranks, y, rows) - original) > max(0.02, 6 / np.sqrt(n))
         if moved.any():
             warn(
                 f"The index of {listing(self.names[j] for j in np.flatnonzero(moved))} depends on "
@@ -104,19 +106,37 @@ class SobolRankResult(ByInput, RDesign):
         )
 
 
-def _first_order(ranks: Ints, y: Floats) -> Floats:
-    """The index of each input, from its row of `ranks`. Equal ranks keep the order of `y`."""
-    n, bits = len(y), len(y).bit_length()
-    if (variance := conditional_variance(y - y[0])) == 0:
+def _first_order(ranks: Ints, y: Floats, rows: Ints) -> Floats:
+    """The index of each input on these `rows`, from its row of `ranks`."""
+    n, outputs = len(rows), y[rows]
+    if (variance := conditional_variance(outputs - outputs[0])) == 0:
         return np.full(len(ranks), np.nan)
-    found = np.empty(len(ranks))
-    for j, column in enumerate(ranks):
-        # With the position in its low bits a key is unique, so the fastest sort is stable too.
-        ordered = y[np.sort(column.astype(np.int64) << bits | np.arange(n)) & ((1 << bits) - 1)]
-        steps = np.diff(ordered, append=ordered[0])
-        # This is (mean of y_k·y_k+1 − (mean y)²)/Var(y), in a form that does not cancel.
-        found[j] = 1 - 1 / n - steps @ steps / (2 * n * variance)
-    return found
+    # This is (mean of y_k·y_k+1 − (mean y)²)/Var(y), in a form that does not cancel.
+    return 1 - 1 / n - _squared_steps(ranks, rows, outputs) / (2 * n * variance)
+
+
+@kernel()
+def _squared_steps(ranks: Ints, rows: Ints, outputs: Floats) -> Floats:
+    """For each input, Σ (y_k+1 − y_k)² round the `outputs` of the `rows`, sorted by that input.
+
+    A counting sort takes linear time, and leaves equal ranks in the order of `rows`.
+    """
+    totals, ordered = np.zeros(len(ranks)), np.empty(len(rows))
+    places = np.empty(ranks.shape[1] + 1, np.int64)
+    for j in range(len(ranks)):
+        places[:] = 0
+        for row in rows:
+            places[ranks[j, row] + 1] += 1
+        for rank in range(1, len(places)):
+            places[rank] += places[rank - 1]
+        for k, row in enumerate(rows):
+            ordered[places[ranks[j, row]]] = outputs[k]
+            places[ranks[j, row]] += 1
+        total, previous = 0.0, ordered[-1]
+        for output in ordered:
+            total, previous = total + (output - previous) ** 2, output
+        totals[j] = total
+    return totals
 
 
 def _warn_if_unrelated(indices: Floats, n: int) -> None:
