@@ -214,13 +214,38 @@ def _(X: Any, y: Any) -> None:
 
 
 @difference(
-    "`shapleyBlockEstimationX` where a mean is 1,000 standard deviations or more",
-    "f <- function(mean) shapleyBlockEstimationX(X + rep(c(mean, 0, 0), each = 80), y)$Shapley\n"
-    "c(gap(f(5000), f(0)) > 1e-11, fails(f(1e6)))",
+    "A column far from 0",
+    "far <- function(mean) transform(X, v0 = v0 + mean)\n"
+    "blocks <- function(mean) shapleyBlockEstimationX(as.matrix(far(mean)), y)$Shapley\n"
+    "ranks <- function(mean) sobolrank(function(X) y + mean, X)$S\n"
+    "weights <- function(mean) seeded(johnsonshap(function(X) curved(X) + mean, X, 49))\n"
+    "c(gap(blocks(5000), blocks(0)) > 1e-11, fails(blocks(1e6)), fails(lmg(far(1e7), y)),"
+    "is.na(src(far(1e8), y)$SRC[1, 1]), gap(pcc(far(1e8), y)$PCC, pcc(X, y)$PCC) > 0.01,"
+    "gap(ranks(1e7), ranks(0)) > 1e-6,"
+    "gap(weights(1e7)$johnsonshap, weights(0)$johnsonshap) > 1e-6)",
+    framed,
 )
 def _(X: Any, y: Any) -> None:
-    far = warned("subtract the means", ps.shapleyBlockEstimationX, X + np.array([1e6, 0, 0]), y)
-    assert_allclose(far.Shapley, ps.shapleyBlockEstimationX(X, y).Shapley, rtol=0, atol=1e-10)
+    X = (X * 1024).round() / 1024  # Adding the mean then rounds nothing off.
+    for function in (ps.shapleyBlockEstimationX, ps.src, ps.pcc, ps.lmg):
+        far = warned("subtract the mean", function, X.assign(v0=X["v0"] + 1e8), y)
+        assert_allclose(values(far), values(function(X, y)), rtol=0, atol=1e-12)
+    for design in (ps.sobolrank(None, X), ps.johnsonshap(None, X, 49)):
+        outputs = (curved(design.X) * 1024).round() / 1024
+        with r.with_seed(1):
+            far = values(warned("subtract the mean", design.tell, outputs + 1e7))
+        with r.with_seed(1):
+            assert_allclose(far, values(design.tell(outputs)), rtol=0, atol=1e-12)
+
+
+@difference(
+    "`lmg` and `pmvd` on inputs in very different units",
+    "sapply(c(lmg, pmvd), function(f) fails(f(transform(X, v0 = v0 * 1e10), y)))",
+    framed,
+)
+def _(X: Any, y: Any) -> None:
+    for function in (ps.lmg, ps.pmvd):
+        assert_allclose(values(function(X * [1e10, 1, 1], y)), values(function(X, y)), rtol=1e-12)
 
 
 @pytest.mark.recorded

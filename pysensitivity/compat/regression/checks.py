@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import betainc
 
 from ...core import regression
+from ...core.elements import standardise
 from ...core.types import Bools, Floats
 from ...errors import listing, warn
 from ...inputs.table import Table
@@ -11,6 +12,10 @@ from ...inputs.table import Table
 CHANCE = 0.01
 """Of the samples whose y has nothing to do with X, this share escapes the warning."""
 
+FAR_FOR_SQUARES, FAR_FOR_FITS = 1e3, 1e6
+"""From these means, in standard deviations, R's sums of squares and its fits can be 1e-10 off."""
+
+_SEPARATED = 1 - 1e-6
 _ENOUGH_ROWS = 30
 _FEW_ROWS = 0.01
 _NEARLY_ALL = 0.95
@@ -44,6 +49,23 @@ def warn_if_unrelated(triangle: Floats, n: int) -> None:
             f"do on {n:,} rows, so the result says little. Check that the outputs are in the order "
             "of the rows of X. If they are, add rows; or if the model is far from linear, use "
             "shapley_effects_from_data."
+        )
+
+
+def separates(r2: float, y: Floats) -> bool:
+    """Whether a logistic fit with this R² puts every row in its own class of y."""
+    return bool(r2 > _SEPARATED and np.isin(y, (0, 1)).all())
+
+
+def warn_of_far_means(names: list[str], columns: Floats, limit: float) -> None:
+    """Columns so far from 0 that R, which does not centre them, gives other numbers."""
+    centred, scale = standardise(np.asfortranarray(columns))
+    spread = centred.std(axis=0) * scale
+    if (far := np.flatnonzero((spread > 0) & (np.abs(columns[0]) / limit > spread))).size:
+        warn(
+            f"The values of {listing(names[j] for j in far)} are over {limit:,.0f} standard "
+            "deviations from 0. R can then lose digits, or stop; here none are lost. For the same "
+            "result in both, subtract the mean."
         )
 
 

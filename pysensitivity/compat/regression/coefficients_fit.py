@@ -15,11 +15,10 @@ from ...inputs.table import Table
 from ...views.progress import progress_bar
 from ..bootstrap import resample_counts
 from .by_input import estimates_table, row_labels
-from .checks import warn_of_far_rows, warn_of_fit
+from .checks import FAR_FOR_FITS, separates, warn_of_far_means, warn_of_far_rows, warn_of_fit
 from .sample import average_ranks
 
 _ENTRIES_AT_ONCE = 1 << 19  # The triangles of a batch have this many entries in all.
-_SEPARATED = 1 - 1e-6
 
 
 class Measure(NamedTuple):
@@ -72,6 +71,7 @@ def estimate(
     whole = triangle(values, np.ones(n))
     collinear = regression.collinear(whole)
     warn_of_far_rows(table, values[:, :-1])
+    warn_of_far_means([*table.names, "y"], values, FAR_FOR_FITS)
     warn_of_fit(table, whole, collinear, measure.if_collinear)
     of_resample = measure.logistic if logistic else None
     if of_resample:
@@ -103,7 +103,7 @@ def estimate(
 
 def _warn_if_separated(X: Floats, y: Floats, steps: int) -> None:
     fit = fit_logistic(with_intercept(X), y, np.ones(len(y)), steps)
-    if not fit.converged or (fit.r2 > _SEPARATED and np.isin(y, (0, 1)).all()):
+    if not fit.converged or separates(fit.r2, y):
         warn(
             "The inputs separate the two classes of y perfectly, or nearly so. The logistic fit "
             "then has no best coefficients, and the result depends on where it stops, as in R. "

@@ -19,7 +19,7 @@ from ..bootstrap import resample_counts
 from ..printing import format_short_call
 from ..shapley.knn_subsets import list_subsets
 from .by_input import estimates_table, row_labels
-from .checks import warn_of_far_rows, warn_of_fit
+from .checks import FAR_FOR_FITS, separates, warn_of_far_means, warn_of_far_rows, warn_of_fit
 from .decomposition_fit import Regressions
 from .decomposition_result import LmgResult, PmvdResult
 from .sample import average_ranks, read_nboot, read_response
@@ -149,7 +149,7 @@ def pmvd(
     >>> from pysensitivity import r
     >>> r.set_seed(1)
     >>> X = r.rmvnorm(2000, [0, 0], [[1, 0.8], [0.8, 1]])
-    >>> ps.pmvd(X, 2 * X[:, 0]).pmvd["original"].round(6).tolist()
+    >>> ps.pmvd(X, X[:, 0] + r.rnorm(2000, sd=0.01)).pmvd["original"].round(3).tolist()
     [1.0, 0.0]
     """
     least = max(_ROUNDING, 0 if tol is None else arguments.number(tol, "tol", 0, ends="[)"))
@@ -162,7 +162,13 @@ def pmvd(
             f"No input adds {least:g} or more to R² of the others, so all get 0, although R² is "
             f"{r2[-1]:.3g}. Lower tol, drop redundant inputs, or use lmg."
         )
-    elif least == _ROUNDING and 1 < needed.sum() < len(needed):
+    elif least == _ROUNDING and fields["logistic"] and separates(r2[-1], fields["y"]):
+        warn(
+            "The inputs separate the two classes of y perfectly, so what an input adds to the "
+            "others can depend on where the fits stop, and R can give other parts. Pass tol=1e-6, "
+            "or use lmg."
+        )
+    elif least == _ROUNDING and not needed.all():
         null = (fields["names"][j] for j in np.flatnonzero(~needed))
         warn(
             f"Each of {listing(null)} adds nothing to R² but rounding error, so it is null here. "
@@ -193,6 +199,7 @@ def _decompose(
         table = replace(table, values=ranks, frame=pd.DataFrame(ranks, *table.frame.axes))
     fits = Regressions.of(table, response, steps if logistic else None, parl)
     warn_of_far_rows(table, table.values)
+    warn_of_far_means([*table.names, "y"], np.column_stack([table.values, response]), FAR_FOR_FITS)
     warn_of_fit(table, fits.whole, fits.collinear(), _IF_COLLINEAR[function])
 
     labels, conf_int = row_labels(table), None

@@ -16,6 +16,7 @@ from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, a
 from ..printing import format_call, format_table
 from ..results import Parting
 from .by_input import ByInput, numbered_rows
+from .checks import FAR_FOR_SQUARES, warn_of_far_means
 from .r_fields import input_names, is_named
 from .replicated import ReplicatedDesign, with_outputs
 
@@ -94,6 +95,7 @@ class JohnsonShapResult(ByInput, RDesign):
         table.index = self.names if is_named(self.X1) else numbered_rows(d)
         if self.nboot:
             table[["bias", "std. error"]] = 0.0
+        warn_of_far_means(["y"], outputs.values, FAR_FOR_SQUARES)
         _warn_if_implausible(table["original"], design.N)
         self.y, self.sobrepZ, self.johnsonshap = design.y, design, table
 

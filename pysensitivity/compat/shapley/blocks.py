@@ -15,7 +15,12 @@ from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...inputs.limits import check_subsets
 from ...inputs.outputs import sample_outputs
-from ..regression.checks import warn_if_unrelated, warn_of_far_rows
+from ..regression.checks import (
+    FAR_FOR_SQUARES,
+    warn_if_unrelated,
+    warn_of_far_means,
+    warn_of_far_rows,
+)
 from ..regression.r_fields import input_names, is_named
 from ..regression.sample import read_numbers
 from .block_result import BlockResult
@@ -23,7 +28,6 @@ from .linear_gaussian import shapleyLinearGaussian
 
 _BYTES_PER_SUBSET = 80
 _SUM_TOLERANCE = 0.2
-_FAR_FROM_ZERO = 1000  # At this many standard deviations, R's slopes are off by 1e-10.
 
 
 def shapleyBlockEstimationS(
@@ -168,14 +172,9 @@ def shapleyBlockEstimationX(
             "columns before it, so the slopes are not defined. Drop those columns."
         )
     warn_of_far_rows(table, table.values)
+    warn_of_far_means(table.names, table.values, FAR_FOR_SQUARES)
     warn_if_unrelated(fit, n)
     cov = np.atleast_2d(np.cov(table.values, rowvar=False))
-    if far := table.pick(table.values.mean(axis=0) ** 2 > _FAR_FROM_ZERO**2 * cov.diagonal()):
-        warn(
-            f"The mean of {listing(far)} in X is over {_FAR_FROM_ZERO:,} standard deviations from "
-            "0. R then loses digits of the slopes, or stops; here none are lost. For the same "
-            "result in both, subtract the means."
-        )
     # The effects do not depend on the units of Y, so these slopes leave out its deviation.
     slopes = regression.standardised_slopes(fit) / np.sqrt(cov.diagonal())
     return shapleyBlockEstimationS(slopes, pd.DataFrame(cov, columns=table.names), kappa, M, tol)

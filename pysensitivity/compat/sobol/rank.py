@@ -21,7 +21,7 @@ from ..designs import RDesign, read_r_model
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
 from ..printing import format_call, format_short_call, format_table
 from ..regression.by_input import ByInput, estimates_table, numbered_rows
-from ..regression.checks import CHANCE
+from ..regression.checks import CHANCE, FAR_FOR_SQUARES, warn_of_far_means
 from ..regression.r_fields import input_names
 from ..regression.sample import read_nboot, read_numbers
 
@@ -68,6 +68,7 @@ class SobolRankResult(ByInput, RDesign):
         replicas = np.empty((self.nboot, d))
         self._warn_if_row_order_decides(ranks, y, original)
         _warn_if_unrelated(original, n)
+        warn_of_far_means(["y"], outputs.values, FAR_FOR_SQUARES)
         with progress_bar(self.nboot, "subsamples") as bar:
             for b, rows in enumerate(subsamples(n, self.nsample, self.nboot)):
                 replicas[b] = _first_order(ranks, y, rows)
@@ -170,7 +171,8 @@ def sobolrank(
     X : array or data frame of shape (n, p)
         The inputs, as numbers. Equal values stay in the order of their rows.
     nboot, conf
-        Intervals at level `conf`, from `nboot` subsamples without replacement.
+        Intervals at level `conf`, from `nboot` subsamples without replacement. As in R they are
+        too narrow: on the Ishigami function, those at 95% cover about 75% of the time.
     nsample : int, optional
         The rows in a subsample; 80% of them by default.
     **model_args
