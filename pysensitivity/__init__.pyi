@@ -29,6 +29,9 @@ __version__: str
 
 # isort: split
 # Shapley
+from .compat.objects.rds import read_rdata as read_rdata
+from .compat.shapley.pme import pme_knn as pme_knn
+from .compat.shapley.sobolshap import sobolshap_knn as sobolshap_knn
 
 # isort: split
 # Sobol
