@@ -7,7 +7,9 @@ from scipy.spatial import KDTree
 
 from pysensitivity.core.search import Rounding, Search, Space
 from pysensitivity.core.search.extended import extended_sum
+from pysensitivity.core.search.midpoint import first_met
 from pysensitivity.core.search.tree import build_tree
+from pysensitivity.core.tour import short_tour
 from tests import twins
 
 COLUMNS = {
@@ -22,6 +24,12 @@ COLUMNS = {
     "many labels": lambda rng, n: rng.integers(n, size=n),
 }
 
+KINDS = st.lists(st.sampled_from(list(COLUMNS)), min_size=1, max_size=5)
+
+
+def sample(kinds, n, rng):
+    return np.column_stack([COLUMNS[kind](rng, n) for kind in kinds]).astype(float)
+
 
 def plain(values, rounding=Rounding.ROOT):
     p = values.shape[1]
@@ -30,7 +38,7 @@ def plain(values, rounding=Rounding.ROOT):
 
 @settings(max_examples=150)
 @given(
-    kinds=st.lists(st.sampled_from(list(COLUMNS)), min_size=1, max_size=5),
+    kinds=KINDS,
     n=st.sampled_from([2, 7, 32, 33, 200, 1100]),
     k=st.sampled_from([2, 3, 5, 40]),
     rounding=st.sampled_from(Rounding),
@@ -40,7 +48,7 @@ def plain(values, rounding=Rounding.ROOT):
 )
 def test_search_equals_sorting_all_distances(kinds, n, k, rounding, ties, n_queries, seed):
     rng, k = np.random.default_rng(seed), min(k, n)
-    values = np.column_stack([COLUMNS[kind](rng, n) for kind in kinds]).astype(float)
+    values = sample(kinds, n, rng)
     categorical = np.array(["labels" in kind for kind in kinds])
     weights = rng.choice([0, 0.1, 0.2, 0.3, 1], len(kinds))
     columns, queries = rng.permutation(len(kinds)), rng.integers(n, size=n_queries)
@@ -92,6 +100,74 @@ def test_random_ties_are_uniform_over_rows_not_over_values():
     assert pairs.shape[1] == 4 * 3
     assert pairs.max() == 4
     assert stats.chisquare(counts).pvalue > 1e-3
+
+
+@given(kinds=KINDS, n=st.sampled_from([5, 40, 300]), k=st.integers(2, 5), seed=st.integers(0, 999))
+def test_a_second_answer_is_drawn_exactly_where_a_tie_decides(kinds, n, k, seed):
+    values, rows = sample(kinds, n, np.random.default_rng(seed)), np.arange(n)
+    drawn, search = np.full((k, n), -1, np.int32), Search(np.arange(len(kinds)), rows)
+    found = plain(values).find(search, k, None, drawn)
+    np.testing.assert_array_equal(found, plain(values).nearest(search, k))
+    far = ((values[:, None] - values) ** 2).sum(axis=2)
+    ordered = np.pad(np.sort(far), [(0, 0), (0, 1)], constant_values=np.inf)
+    tied = ordered[:, k] <= ordered[:, k - 1] * (1 + 1e-9)
+    np.testing.assert_array_equal(drawn[0] >= 0, tied)
+    np.testing.assert_allclose(far[rows, drawn].T[tied], ordered[tied, :k], rtol=2e-9)
+
+
+@settings(max_examples=80)
+@given(kinds=KINDS, n=st.integers(2, 120), k=st.integers(2, 9), seed=st.integers(0, 999))
+def test_the_midpoint_tree_equals_a_walk_over_every_leaf(kinds, n, k, seed):
+    rng, k = np.random.default_rng(seed), min(k, n)
+    points, queries = sample(kinds, n, rng), rng.integers(n, size=20)
+    np.testing.assert_array_equal(
+        first_met(points, queries, k), twins.first_met(points, queries, k)
+    )
+
+
+def test_the_midpoint_tree_may_be_as_deep_as_it_has_rows():
+    points = 0.5 ** np.arange(500.0)[:, None]
+    rows = np.arange(499)
+    np.testing.assert_array_equal(first_met(points, rows, 2), [rows, rows + 1])
+
+
+@given(kinds=KINDS, n=st.integers(2, 60), seed=st.integers(0, 999))
+def test_the_tour_equals_trying_every_reversal(kinds, n, seed):
+    rng = np.random.default_rng(seed)
+    kinds = [kind.replace("heavy", "normal") for kind in kinds]  # The twin would never end.
+    values, start = sample(kinds, n, rng), rng.permutation(n)
+    weights = np.array([0.5 * ("labels" in kind) for kind in kinds])
+    assert short_tour(values, weights, start).tolist() == twins.short_tour(values, weights, start)
+
+
+def test_the_tour_ends_where_rounding_exceeds_the_least_gain():
+    rng = np.random.default_rng(0)
+    values = rng.integers(9, size=(300, 2)) * 1e12 / 7
+    assert sorted(short_tour(values, np.zeros(2), rng.permutation(300))) == list(range(300))
+
+
+def test_searches_take_the_32_bit_integers_of_numpy_1_on_windows(monkeypatch):
+    values = np.random.default_rng(0).integers(9, size=(200, 2)).astype(float)
+
+    def answers():
+        rows = np.arange(200)
+        searches = [Search(np.arange(2), queries) for queries in (rows[:3], rows)]
+        found = [plain(values).nearest(search, 3) for search in searches]
+        return [*found, first_met(values, rows, 3), short_tour(values, np.zeros(2), rows)]
+
+    def narrowed(function):
+        def call(*args, **options):
+            result = function(*args, **options)
+            default = "dtype" not in options and result.dtype == np.int64
+            return result.astype(np.int32) if default else result
+
+        return call
+
+    expected = answers()
+    for name in ("arange", "cumsum"):
+        monkeypatch.setattr(np, name, narrowed(getattr(np, name)))
+    for found, right in zip(answers(), expected, strict=True):
+        np.testing.assert_array_equal(found, right)
 
 
 def test_equal_rows_become_one_point():

@@ -5,12 +5,13 @@ import numpy as np
 from ..jit import kernel
 from ..types import Ints
 from .lanes import LANE_BITS, LANES, boxes_within, lowest_bit, next_above, points_within
-from .ties import Metric, insert_sorted, settle, widen
+from .ties import Metric, Rounding, fixed_key, insert_sorted, is_tied, settle, widen
 from .tree import Tree
 
 _LANE = LANES - 1
 _ALL_LANES = (1 << LANES) - 1
 _MAX_LEVELS = 12
+_TOLERANT = int(Rounding.TOLERANT)
 
 
 @kernel()
@@ -18,16 +19,19 @@ def query_tree(
     tree: Tree,
     metric: Metric,
     rounding: int,
+    summed: Ints,
     queries: Ints,
     turns: Ints,
     ranks: Ints,
     keys: Ints,
     out: Ints,
+    drawn: Ints,
 ) -> None:
     """For each t in `turns`, write the rows nearest to row `queries[t]` in `out[:, t]`.
 
     Every query is itself a point of the tree, so the walk starts in its own chunk and climbs,
-    entering only the boxes that could still hold one of the k nearest.
+    entering only the boxes that could still hold one of the k nearest. Where a tie decides who
+    they are, `drawn[:, t]` gets a random choice among the tied rows, unless `drawn` is empty.
     """
     points, first, rows, place, low, high, levels = tree
     columns, _, _, query = metric
@@ -93,10 +97,16 @@ def query_tree(
             clear &= first[found[i] + 1] - first[found[i]] == 1
             clear &= i == 0 or distances[i] > widen(distances[i - 1])
             chosen[i] = rows[first[found[i]]]
+        tied = not clear and len(drawn) > 0 and is_tied(first, distances, found, count, k)
         if not clear:
             rank = ranks[turn if len(ranks) > 1 else 0]
             key = keys[turn] | np.uint64(1) if len(keys) else np.uint64(0)
-            settle(points, first, rows, metric, rounding, rank, key, distances, found, count,
-                   scratch, chosen)  # fmt: skip
+            settle(points, first, rows, metric, rounding, summed, rank, key, distances, found,
+                   count, scratch, chosen)  # fmt: skip
         for i in range(k):
             out[i, turn] = chosen[i]
+        if tied:
+            settle(points, first, rows, metric, int(np.int64(_TOLERANT)), summed, ranks[0],
+                   fixed_key(turn), distances, found, count, scratch, chosen)  # fmt: skip
+            for i in range(k):
+                drawn[i, turn] = chosen[i]

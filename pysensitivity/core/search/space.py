@@ -18,6 +18,7 @@ _FEW_REPEATS = 4  # equal rows are merged unless some column repeats no value mo
 _SLICE_WORK = 1 << 30  # at most this many differences between two chances to stop
 _BLOCK_WORK = 1 << 26  # about a hundredth of a second; see Space._blocks
 _NO_RANKS, _NO_KEYS = np.empty((1, 0), np.int32), np.empty(0, np.uint64)
+_NO_DRAWS = np.empty((0, 0), np.int32)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,7 @@ class Space:
     """Rows of real and categorical values.
 
     A real column adds its squared difference to the distance. A categorical column holds whole
-    numbers, and adds its weight where they differ. Real columns are summed first.
+    numbers, and adds its weight where they differ.
     """
 
     def __init__(
@@ -54,19 +55,26 @@ class Space:
 
     def nearest(self, search: Search, k: int, stop: Cancellation | None = None) -> Ints:
         """The `k` nearest rows, nearest first: shape (k, queries). A row is its own candidate."""
+        return self.find(search, k, stop, _NO_DRAWS)
+
+    def find(self, search: Search, k: int, stop: Cancellation | None, drawn: Ints) -> Ints:
+        """As `nearest`. For a query that a tie decides, it also puts a random choice in `drawn`."""
         columns, queries = search.columns.astype(np.int64), search.queries.astype(np.int64)
         n_real = d = len(columns)
-        if self._mixed:
+        summed = np.arange(d, dtype=np.int64)
+        if self._mixed:  # The fast pass wants the real columns first.
             kinds = self.categorical[columns]
-            columns = np.concatenate([columns[~kinds], columns[kinds]])
+            moved = kinds.argsort(kind="stable")
+            columns, summed = columns[moved], moved.argsort()
             n_real -= int(np.count_nonzero(kinds))
         weights = self.weights[columns]
         if len(queries) < _TREE_QUERIES:
-            tree, turns = self._flat, np.arange(len(queries))
+            tree, turns = self._flat, np.arange(len(queries), dtype=np.int64)
         else:
             merge = bool(self._repetitive[columns].all())
             tree = build_tree(self.values, columns, weights, n_real, merge)
-            columns, turns = np.arange(d), tree.place[queries].argsort()  # in order, for the cache
+            columns = np.arange(d, dtype=np.int64)
+            turns = tree.place[queries].argsort()  # Queries in the tree's order share the cache.
         metric = (columns, weights, n_real, np.empty(d))
         ranks = _NO_RANKS if search.ranks is None else search.ranks
         keys = _NO_KEYS if search.keys is None else search.keys
@@ -76,7 +84,9 @@ class Space:
             if stop is not None:
                 stop.check()
             some = turns[start : start + step]
-            query_tree(tree, metric, int(self.rounding), queries, some, ranks, keys, out)
+            query_tree(
+                tree, metric, int(self.rounding), summed, queries, some, ranks, keys, out, drawn
+            )
         return out
 
     def nearest_each(

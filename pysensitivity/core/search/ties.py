@@ -22,7 +22,7 @@ class Rounding(IntEnum):
     EXTENDED = 1
     """The real and the categorical part are each summed in 80 bits, rounded, then added."""
     ROOT = 2
-    """The square root of a sum of doubles, taken in the order of the columns."""
+    """The square root of a sum of doubles, taken in the order of the search's columns."""
 
 
 @kernel(inline=True)
@@ -32,10 +32,12 @@ def widen(distance: float) -> float:
 
 
 @kernel()
-def _distance(points: Floats, point: int, metric: Metric, rounding: int, terms: Floats) -> float:
+def _distance(
+    points: Floats, point: int, metric: Metric, rounding: int, summed: Ints, terms: Floats
+) -> float:
     columns, weights, n_real, query = metric
     total = 0.0
-    for j in range(len(columns)):
+    for j in summed:
         gap = points[point >> LANE_BITS, columns[j], point & (LANES - 1)] - query[j]
         terms[j] = gap * gap if j < n_real else weights[j] * (gap != 0.0)
         total += terms[j]
@@ -43,7 +45,7 @@ def _distance(points: Floats, point: int, metric: Metric, rounding: int, terms: 
         return math.sqrt(total)
     if total == 0.0:
         return total
-    start = n_real - n_real  # typed as an integer, not as the literal 0: one compilation
+    start = n_real - n_real  # A literal 0 would make numba compile extended_sum a second time.
     return extended_sum(terms, start, n_real) + extended_sum(terms, n_real, len(columns))
 
 
@@ -64,6 +66,22 @@ def _split_mix(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
+@kernel(inline=True)
+def is_tied(first: Ints, distances: Floats, found: Ints, count: int, k: int) -> bool:
+    """Whether more than `k` rows of the sorted points `found` could be among the `k` nearest."""
+    i, total = -1, 0
+    while total < k:
+        i += 1
+        total += first[found[i] + 1] - first[found[i]]
+    return bool(total > k or (i + 1 < count and distances[i + 1] <= widen(distances[i])))
+
+
+@kernel(inline=True)
+def fixed_key(turn: int) -> np.uint64:
+    """A key for `settle` that depends only on the number of the query."""
+    return _split_mix(np.uint64(turn + 1)) | np.uint64(1)
+
+
 @kernel()
 def settle(
     points: Floats,
@@ -71,6 +89,7 @@ def settle(
     rows: Ints,
     metric: Metric,
     rounding: int,
+    summed: Ints,
     ranks: Ints,
     key: np.uint64,
     distances: Floats,
@@ -82,11 +101,12 @@ def settle(
     """Fill `out` with rows of the `count` points `found`, which come sorted by `distances`.
 
     Among tied rows, a `key` other than 0 seeds a uniform choice. Otherwise the lowest `ranks`
-    win, or the lowest rows if `ranks` is empty. `out` has one spare place at its end.
+    win, or the lowest rows if `ranks` is empty. `summed` is the order in which the metric's
+    terms are added. `out` has one spare place at its end.
     """
     if rounding != Rounding.TOLERANT:
         for i in range(count):
-            exact = _distance(points, found[i], metric, rounding, scratch)
+            exact = _distance(points, found[i], metric, rounding, summed, scratch)
             insert_sorted(distances, found, i, exact, found[i])
     k, filled, start, state = len(out) - 1, 0, 0, key
     while filled < k:
@@ -116,5 +136,5 @@ def settle(
                         insert_sorted(scratch, chosen, taken, rank, row)
                         taken = min(taken + 1, wanted)
                     elif not len(ranks):
-                        break  # a point's rows ascend
+                        break  # A point's rows ascend, so no later one can win.
         filled, start = filled + wanted, stop

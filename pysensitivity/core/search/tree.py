@@ -18,6 +18,8 @@ class Tree(NamedTuple):
     ascending order; `place` is each row's point. Level 1 has a box for each chunk of points, level
     2 a box for each chunk of level 1, and so on. Level l starts at chunk `levels[l - 1]` of `low`
     and `high`. With no levels, the points are in any order and a search scans them all.
+
+    Every integer has 64 bits, which is not the default of NumPy 1 on Windows.
     """
 
     points: Floats
@@ -44,16 +46,16 @@ def flat_tree(values: Floats) -> Tree:
     for j in range(p):
         padded = np.pad(values[j], (0, -n % LANES), constant_values=np.nan)
         points[:, j] = padded.reshape(-1, LANES)
-    rows, none = np.arange(n), empty_chunks(0, p)
-    return Tree(points, np.arange(n + 1), rows, rows, none, none, np.empty(0, np.int64))
+    first, none = np.arange(n + 1, dtype=np.int64), empty_chunks(0, p)
+    return Tree(points, first, first[:-1], first[:-1], none, none, np.empty(0, np.int64))
 
 
 def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merge: bool) -> Tree:
     """The tree on `columns` of `values`. With `merge`, equal rows become one point."""
     n, d = values.shape[1], len(columns)
-    rows = np.arange(n)
+    rows = np.arange(n, dtype=np.int64)
     if merge:
-        table = np.full(1 << (2 * n).bit_length(), -1)
+        table = np.full(1 << (2 * n).bit_length(), -1, np.int64)
         leader = _first_equal_row(values.view(np.uint64), columns, table, np.empty(n, np.int64))
         order = rows[leader == rows]
     else:
@@ -61,7 +63,7 @@ def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merg
     sizes = [-(-len(order) // LANES)]
     while sizes[-1] > 1:
         sizes.append(-(-sizes[-1] // LANES))
-    starts = np.cumsum([0, *sizes, *sizes[1:]])
+    starts = np.cumsum([0, *sizes, *sizes[1:]], dtype=np.int64)
     chunks, end = empty_chunks(starts[-1], d), starts[len(sizes)]
     points, low, high = chunks[: sizes[0]], chunks[sizes[0] : end], chunks[end:]
     levels = starts[1 : len(sizes)] - sizes[0]
@@ -70,9 +72,9 @@ def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merg
     _order_points(values, columns, weights, n_real, order, np.empty(len(order)), stack)
     _fill_chunks(values, columns, order, place, points, low, high, levels)
     if not merge:
-        return Tree(points, np.arange(n + 1), order, place, low, high, levels)
+        return Tree(points, np.arange(n + 1, dtype=np.int64), order, place, low, high, levels)
     place = place[leader]
-    first = np.concatenate([[0], np.cumsum(np.bincount(place))])
+    first = np.concatenate([[0], np.cumsum(np.bincount(place))], dtype=np.int64)
     _list_rows(place, first.copy(), rows)
     return Tree(points, first, rows, place, low, high, levels)
 
