@@ -12,13 +12,17 @@ from .fields import Fields
 from .r_object import RObject
 
 
+class NotAResultError(ValueError):
+    """The object does not claim to come from any function that is ported."""
+
+
 def convert(x: RObject, source: str) -> Any:
     """Our object for R's result `x`. `source` names it in an error."""
     classes, fields, contents = x.marks("class"), Fields(x), x.contents()
     for function in FUNCTIONS:
         if function.returned(classes, list(fields.items)):
             try:
-                return function.record.find_class().from_r_fields(fields)
+                return _printable(function.record.find_class().from_r_fields(fields))
             except ValueError as error:
                 raise ValueError(
                     f"{source} is not a whole result of R's sensitivity package: {error}. Use the "
@@ -27,15 +31,25 @@ def convert(x: RObject, source: str) -> Any:
     plain = not classes and not x.marks("dim")
     if plain and isinstance(contents, np.ndarray) and _are_effects(contents):
         return contents
-    raise ValueError(
+    raise NotAResultError(
         f"{source} holds {_kind(x)}, not a result of a function that pysensitivity ports. Give one "
         "such result by itself; for other R objects, use the packages rdata or rpy2."
     )
 
 
+def _printable(result: Any) -> Any:
+    """Fields that are each well formed may still not fit together, which printing finds out."""
+    try:
+        repr(result)
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise ValueError(f"its fields do not fit together ({error})") from error
+    return result
+
+
 def _are_effects(values: NDArray[Any]) -> bool:
     """`shapleyLinearGaussian` returns a bare vector, known only by its sum."""
-    return values.dtype.kind == "f" and math.isclose(values.sum(), 1, abs_tol=1e-6)
+    with np.errstate(all="ignore"):
+        return values.dtype.kind == "f" and math.isclose(values.sum(), 1, abs_tol=1e-6)
 
 
 def _kind(x: RObject) -> str:

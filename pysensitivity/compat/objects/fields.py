@@ -24,7 +24,7 @@ class Fields:
         value = self.items[name].value() if name in self.items else None
         try:
             return None if value is None else convert(value)
-        except (AttributeError, IndexError, TypeError, ValueError) as error:
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise ValueError(f"its field {name!r} is not as R makes it ({error})") from error
 
     def required(self, name: str, convert: Callable[[Any], Any]) -> Any:

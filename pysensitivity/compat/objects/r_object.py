@@ -32,17 +32,24 @@ class RObject(ABC):
             items = [item.value() for item in contents]
             if "data.frame" not in classes:
                 return items
-            columns = dict(zip(self.marks("names"), items, strict=True))
+            columns = dict(zip(self.marks("names"), map(_as_column, items), strict=True))
             rows = self.marks("row.names")
             return pd.DataFrame(columns, index=rows if rows and isinstance(rows[0], str) else None)
         if contents is None:
             return None
         if "factor" in classes:
             codes = np.nan_to_num(contents).astype(np.int64) - 1
-            return pd.Categorical.from_codes(codes, self.marks("levels"), "ordered" in classes)
+            # After addNA, NA is a level like any other, which pandas does not allow.
+            levels = ["<NA>" if level is None else level for level in self.marks("levels")]
+            return pd.Categorical.from_codes(codes, levels, "ordered" in classes)
         array = contents.reshape(self.marks("dim") or -1, order="F")
         labels = [item.value() for item in self.marks("dimnames")]
         if len(labels) != 2:
             return array
         # R keeps a list of names, as it makes for some U, in the place of a vector of them.
         return pd.DataFrame(array, *(None if x is None else np.ravel(x) for x in labels))
+
+
+def _as_column(value: Any) -> Any:
+    """R's `scale` leaves a matrix of one column in a data frame, where a vector is meant."""
+    return np.ravel(value) if getattr(value, "shape", ())[1:] == (1,) else value

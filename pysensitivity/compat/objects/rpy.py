@@ -19,9 +19,16 @@ def from_r(obj: Any) -> Any:
     Parameters
     ----------
     obj : rpy2 object
-        What `shapleySubsetMc`, `shapleyPermRand`, `shapleyPermEx`, `shapleysobol_knn`, `extract`
-        or `shapleyLinearGaussian` returned, such as `rpy2.robjects.r("x")`. A design without
-        outputs can be finished with `tell`.
+        What one of the ported functions returned, such as `rpy2.robjects.r("x")`.
+
+    Returns
+    -------
+    result
+        What the same function returns here. A design without outputs can be finished with `tell`.
+
+    References
+    ----------
+    The documentation of rpy2, "Low-level interface".
 
     Examples
     --------
