@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
+
 from . import storage
 from .storage.schema import NATIVE
+from .views.plotting import SHARES, plot_indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +26,24 @@ def tell(x: Any, y: Any = None, *args: Any, **options: Any) -> Any:
 
     An R-style object is completed in place, and is itself the result.
 
+    Parameters
+    ----------
+    x : design
+        From `shapley_design`, or from one of R's functions with `model=None`.
+    y : array, optional
+        The outputs, in the order of the rows. An R-style object uses its field `y` by default.
+    *args, **options
+        For the object's own `tell`, such as `return_var`.
+
+    Returns
+    -------
+    result
+        If the outputs are refused, `x` stays as it was, and `tell` can be called again.
+
+    References
+    ----------
+    The generic function `tell` of R's package `sensitivity`.
+
     Examples
     --------
     >>> import numpy as np
@@ -36,7 +58,23 @@ def tell(x: Any, y: Any = None, *args: Any, **options: Any) -> Any:
 
 
 def extract(x: Any) -> Any:
-    """The first-order and total Sobol' indices in a result of `shapleysobol_knn`.
+    """The first-order and total Sobol' indices that were estimated on the way to Shapley effects.
+
+    Parameters
+    ----------
+    x : result of `shapleysobol_knn` or `sobolshap_knn`
+        It must hold Shapley effects, so `U` must have been None.
+
+    Returns
+    -------
+    result
+        With the fields `Sobol` and `Sobol_tot`, or from `sobolshap_knn`, `S` and `T`. Its
+        `to_frame` has both kinds side by side.
+
+    References
+    ----------
+    Mara, Tarantola and Annoni (2015). Non-parametric methods for global sensitivity analysis of
+    model output with dependent inputs. Environmental Modelling & Software 72.
 
     Examples
     --------
@@ -59,6 +97,27 @@ def plot(
 ) -> "Axes":
     """Draw a result's indices with their intervals, and return the Axes.
 
+    Parameters
+    ----------
+    x : result, or array of shape (p,)
+        Any result whose outputs are known, or the effects from `shapleyLinearGaussian`.
+    ax : matplotlib Axes, optional
+        Where to draw; a new figure by default.
+    ylim : pair of numbers, optional
+        The range of the axis. By default it shows every estimate.
+    title : str, optional
+        The text above the plot.
+    **options
+        For the result's own `plot`, such as `type_multout`.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    References
+    ----------
+    The `plot` methods of R's package `sensitivity`.
+
     Examples
     --------
     >>> import numpy as np
@@ -68,12 +127,42 @@ def plot(
     >>> ps.plot(ps.shapleySubsetMc(X, ps.ishigami_fun(X)), title="Ishigami").get_title()
     'Ishigami'
     """
+    if _are_effects(x):
+        return _plot_effects(x, ax, ylim, title, **options)
     draw = _method(x, "plot", "an estimator, with its outputs known")
     return draw(ax=ax, ylim=ylim, title=title, **options)
 
 
+def _are_effects(x: Any) -> bool:
+    """`shapleyLinearGaussian` returns a bare vector, which a Series may have given names."""
+    vector = isinstance(x, np.ndarray | pd.Series) and x.ndim == 1 and x.dtype.kind == "f"
+    return vector and bool(0 < np.sum(x) < 1 + 1e-6)  # A large tol leaves part of the sum out.
+
+
+def _plot_effects(
+    effects: Any, ax: "Axes | None", ylim: Sequence[float] | None, title: str | None
+) -> "Axes":
+    names = getattr(effects, "index", [f"X{j + 1}" for j in range(len(effects))])
+    table = pd.DataFrame(np.asarray(effects), names)
+    return plot_indices({"Shapley effect": table}, "Shapley effect", SHARES, ax, ylim, title)
+
+
 def load(path: storage.PathLike) -> Any:
     """Read a design or a result that its `save` method wrote. Nothing in the file is run.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file. For one that R wrote, use `read_rds` or `read_rdata`.
+
+    Returns
+    -------
+    design or result
+        The object that was saved, without its model or any other function.
+
+    References
+    ----------
+    The format is described in docs/file-format.md.
 
     Examples
     --------

@@ -17,6 +17,7 @@ from .outcomes import Case
 
 seeds = st.integers(1 - 2**31, 2**31 - 1)
 generators = st.integers(0, 2**32).map(np.random.default_rng)
+_routes = st.sampled_from(["plain", "tree", "rank"])
 _TIED = ("decimal", "offset decimal", "whole", "binary", "logical", "factor")
 
 
@@ -92,29 +93,76 @@ def _whitens_cleanly(X: Any) -> bool:
 
 
 @st.composite
-def knn_cases(draw: Any) -> Case:
-    route = draw(st.sampled_from(["plain", "plain", "plain", "tree", "rank"]))
-    allowed = {"plain": ("real", *_TIED), "tree": ("real",), "rank": ("real", *_TIED[:-1])}[route]
-    kinds, data = draw(_samples(st.integers(12, 50), st.integers(2, 5), allowed))
-    n, p = data["X"].shape
-    options = {"n_knn": draw(st.integers(2, 5)), "noise": draw(st.booleans()), "U": draw(_U(p))}
+def _knn_setups(draw: Any, route: str, lone_numeric: bool = False) -> Any:
+    """The columns' kinds, the data, and the options that all three functions have."""
+    rows = st.integers(12, 50) if route == "plain" else st.integers(12, 50) | st.integers(130, 200)
+    kinds, data = draw(_samples(rows, st.integers(2, 5), ("real", *_TIED)))
+    options = {"n_knn": draw(st.integers(2, 5)), "noise": draw(st.booleans())}
     if route == "rank":
-        options.update(method="rank", U=draw(st.sampled_from([1, [[p - 1], [0]]])))
+        options["method"] = "rank"
     if route == "tree":
-        options["n_limit"] = draw(st.integers(1, n))
+        options["n_limit"] = draw(st.integers(1, len(data["X"])))
+        assume(len(data["X"]) * 2 ** len(kinds) < 2000)  # R would be slow.
+    numeric = np.array(kinds) != "factor"
+    assume(lone_numeric or numeric.sum() != 1)  # R stops.
+    if numeric.any() and draw(st.booleans()):
+        numbers = pd.DataFrame(data["X"]).loc[:, numeric].to_numpy(float)
+        options["rescale"] = bool(numeric.sum() == 1) or _whitens_cleanly(numbers)
+    return kinds, data, options
+
+
+@st.composite
+def _boot_options(draw: Any, n: int, p: int) -> dict[str, Any]:
+    if n * 2**p > 400 or draw(st.booleans()):
+        return {}
+    return {
+        "nboot": draw(st.integers(2, 9)),
+        "boot_level": draw(st.sampled_from([0.5, 0.65, 0.8, 0.9])),
+        "conf": draw(st.sampled_from([0.3, 0.5, 0.8, 0.95])),
+    }
+
+
+@st.composite
+def knn_cases(draw: Any, route: str = "plain") -> Case:
+    _, data, options = draw(_knn_setups(route))
+    n, p = data["X"].shape
+    options |= {"U": draw(_U(p)), **draw(_boot_options(n, p))}
     if options["U"] is None and draw(st.booleans()):
         options["n_perm"] = draw(st.integers(1, min(math.factorial(p) + 1, 9)))
-    numeric = np.array(kinds) != "factor"
-    assume(numeric.sum() != 1)  # R stops
-    if numeric.any() and draw(st.booleans()) and route != "tree":  # ranks have ties
-        options["rescale"] = _whitens_cleanly(
-            pd.DataFrame(data["X"]).loc[:, numeric].to_numpy(float)
-        )
-    if n * 2**p <= 400 and draw(st.booleans()):
-        options["nboot"] = draw(st.integers(2, 9))
-        options["boot_level"] = draw(st.sampled_from([0.5, 0.65, 0.8, 0.9]))
-        options["conf"] = draw(st.sampled_from([0.3, 0.5, 0.8, 0.95]))
     return replace(calls.knn("random", lambda: data, draw(seeds), **options), prints=False)
+
+
+def knn_tree_cases() -> Any:
+    """Mostly tied data, with more rows than `n_limit`."""
+    return knn_cases("tree")
+
+
+def knn_tour_cases() -> Any:
+    return knn_cases("rank")
+
+
+@st.composite
+def pme_cases(draw: Any) -> Case:
+    _, data, options = draw(_knn_setups(draw(_routes)))
+    options |= draw(_boot_options(*data["X"].shape))
+    options["marg"] = draw(st.booleans())
+    options["tol"] = draw(st.sampled_from([None, 0.01, 0.05, 0.1, 0.2, 0.4, 0.8]))
+    return replace(calls.pme("random", lambda: data, draw(seeds), **options), prints=False)
+
+
+@st.composite
+def sobolshap_cases(draw: Any) -> Case:
+    kinds, data, options = draw(_knn_setups(draw(_routes), lone_numeric=True))
+    (n, p), U = data["X"].shape, draw(_U(len(kinds)))
+    options["U"] = np.array([np.isin(range(p), u) * 1 for u in U]) if isinstance(U, list) else U
+    options |= {"return_shap": draw(st.booleans()), "randperm": draw(st.booleans())}
+    options["n_perm"] = draw(st.integers(1, 9))
+    if not options.get("rescale") and draw(st.booleans()):
+        numbers = [j for j in draw(_subsets(p)) if kinds[j] != "factor"]
+        options["id_cat"] = [*numbers, *(j for j in range(p) if kinds[j] == "factor")] or None
+    if extra := draw(st.integers(0, 2)):
+        data["y"] = np.column_stack([data["y"], draw(generators).normal(size=(n, extra))])
+    return replace(calls.sobolshap("random", lambda: data, draw(seeds), **options), prints=False)
 
 
 def _covariance(p: int, rank: int, rng: np.random.Generator) -> Any:

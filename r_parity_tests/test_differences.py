@@ -20,6 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pysensitivity.InputWarning")
 _HELPERS = """
 mc <- function(...) { set.seed(1); shapleySubsetMc(...)$shapley }
 knn <- function(X, y, ...) { set.seed(1); x <- shapleysobol_knn(NULL, X, ...); tell(x, y); x }
+shap <- function(X, y, ...) { set.seed(1); x <- sobolshap_knn(NULL, X, ...); tell(x, y); x }
 same <- function(a, b) max(abs(a - b)) < 1e-10
 """
 DIFFERENCES = Differences("parity.md", _HELPERS)
@@ -34,6 +35,19 @@ def mc(*args: Any, **options: Any) -> Any:
 def knn(X: Any, y: Any, **options: Any) -> Any:
     r.set_seed(1)
     return ps.shapleysobol_knn(None, X, **options).tell(y)
+
+
+def shap(X: Any, y: Any, **options: Any) -> Any:
+    r.set_seed(1)
+    return ps.sobolshap_knn(None, X, **options).tell(y)
+
+
+def warns(words: str, call: Any, *args: Any, **options: Any) -> Any:
+    """The value of a call that must say that R gives another."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        value = call(*args, **options)
+    assert any(words in str(warning.message) for warning in caught), words
+    return value
 
 
 def refuses(word: str, call: Any, *args: Any, **options: Any) -> None:
@@ -53,7 +67,15 @@ def _(X: Any, y: Any) -> None:
 
 
 @difference(
-    "Missing or infinite values, constant output, one input",
+    "Missing values in `X`",
+    "holed <- replace(X, 1:9, NA); c(is.finite(mc(holed, y)), !same(mc(holed, y), mc(X, y)))",
+)
+def _(X: Any, y: Any) -> None:
+    refuses("missing", mc, np.where(np.eye(*X.shape), np.nan, X), y)
+
+
+@difference(
+    "Missing, infinite or constant outputs; one input",
     "c(is.na(mc(X, replace(y, 1, NA), 30)), is.na(mc(X, replace(y, 1, Inf), 30)),"
     "is.na(mc(X, 0 * y, 30)), fails(mc(X[, 1, drop = FALSE], y)))",
 )
@@ -83,7 +105,8 @@ def _(X: Any, y: Any) -> None:
 )
 def _(X: Any, y: Any) -> None:
     text = X.astype({"soil": str})
-    assert_array_equal(mc(text, y, 99, cat=["crop"]), mc(X, y, 99, cat=["soil", "crop"]))
+    effects = warns("R gives other values", mc, text, y, 99, cat=["crop"])
+    assert_array_equal(effects, mc(X, y, 99, cat=["soil", "crop"]))
     assert knn(text, y).Shap.equals(knn(X, y).Shap)
 
 
@@ -121,7 +144,8 @@ def _(X: Any, y: Any) -> None:
     samples.coded,
 )
 def _(X: Any, y: Any) -> None:
-    assert_array_equal(mc(X, y, 99, 3, [3, 1], [0.1, 3]), mc(X, y, 99, 3, [1, 3], [3, 0.1]))
+    effects = warns("gives other values", mc, X, y, 99, 3, [3, 1], [0.1, 3])
+    assert_array_equal(effects, mc(X, y, 99, 3, [1, 3], [3, 0.1]))
 
 
 @difference(
@@ -130,9 +154,7 @@ def _(X: Any, y: Any) -> None:
     samples.mixed,
 )
 def _(X: Any, y: Any) -> None:
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        effects = mc(X, y, 99)
-    assert any("codes count as numbers" in str(warning.message) for warning in caught)
+    effects = warns("codes count as numbers", mc, X, y, 99)
     codes = X.assign(soil=X["soil"].cat.codes, crop=X["crop"].cat.codes)
     assert_array_equal(effects, mc(codes, y, 99))
 
@@ -198,30 +220,12 @@ def _(X: Any, y: Any) -> None:
 
 
 @difference(
-    '`method="rank"` on several columns or a factor',
-    """tour <- function() { x <- shapleysobol_knn(NULL, X, "rank", U = 0); tell(x, y); x$Sobol }
-    !same(tour(), tour())""",
-)
-def _(X: Any, y: Any) -> None:
-    tours = [ps.shapleysobol_knn(None, X, "rank", U=0).tell(y).Sobol for _ in range(2)]
-    assert not tours[0].equals(tours[1])
-
-
-@difference(
-    "Ties above `n_limit`",
-    "!same(knn(X, y, n.limit = 9)$Shap, knn(X, y)$Shap)",
-    lambda: samples.rounded(60, 3),
-)
-def _(X: Any, y: Any) -> None:
-    assert knn(X, y, n_limit=9).Shap.equals(knn(X, y).Shap)
-
-
-@difference(
     "`U` as a matrix whose rows all have the same sum",
     'rownames(knn(X, y, U = rbind(c(1, 0, 1), c(1, 1, 0)))$Sobol) == c("X1", "X3", "X1", "X2")',
 )
 def _(X: Any, y: Any) -> None:
-    assert list(knn(X, y, U=np.array([[1, 0, 1], [1, 1, 0]])).Sobol.index) == ["X1-X3", "X1-X2"]
+    x = warns("gives other values", knn, X, y, U=np.array([[1, 0, 1], [1, 1, 0]]))
+    assert list(x.Sobol.index) == ["X1-X3", "X1-X2"]
 
 
 @difference(
@@ -255,7 +259,7 @@ def _(X: Any, y: Any) -> None:
 )
 def _(X: Any, y: Any) -> None:
     ranks = pd.DataFrame(X).rank() / len(X)
-    assert_array_equal(knn(X / 10 + 0.3, y, rescale=True).X, ranks)
+    assert_array_equal(warns("other values", knn, X / 10 + 0.3, y, rescale=True).X, ranks)
 
 
 @difference(
@@ -264,16 +268,19 @@ def _(X: Any, y: Any) -> None:
 )
 def _(X: Any, y: Any) -> None:
     x = knn(np.exp(X), y, rescale=True)
-    assert x.Shap.copy().equals(x.tell(y).Shap)
+    assert x.Shap.copy().equals(warns("give other values", x.tell, y).Shap)
 
 
 @difference(
-    "`parl` with `nboot`",
-    "!same(knn(X, y, nboot = 4, parl = 2)$conf_int, knn(X, y, nboot = 4)$conf_int)",
+    '`parl` with `nboot`, or with the tours of `method="rank"`',
+    """c(!same(knn(X, y, nboot = 4, parl = 2)$conf_int, knn(X, y, nboot = 4)$conf_int),
+    !same(knn(X, y, "rank", parl = 2)$Shap, knn(X, y, "rank")$Shap))""",
     lambda: samples.smooth(20),
 )
 def _(X: Any, y: Any) -> None:
-    assert knn(X, y, nboot=4, parl=2).conf_int.equals(knn(X, y, nboot=4).conf_int)
+    for options in ({"nboot": 4}, {"method": "rank"}):
+        x = warns("gives other values", knn, X, y, parl=2, **options)
+        assert x.to_frame().equals(knn(X, y, **options).to_frame())
 
 
 @difference(
@@ -284,10 +291,41 @@ def _(X: Any, y: Any) -> None:
     lambda: samples.smooth(30, 5),
 )
 def _(X: Any, y: Any) -> None:
-    indices = knn(X, y, n_perm=60).extract()
+    indices = warns("gives other values", knn(X, y, n_perm=60).extract)
     assert indices.Sobol.equals(knn(X, y, U=1).Sobol)
     assert indices.Sobol_tot.equals(knn(X, y, U=0).Sobol)
     refuses("Raise n_perm", knn(X, y, n_perm=1).extract)
+
+
+@difference("A list as `U` in `sobolshap_knn`", "fails(shap(X, y, U = list(c(1, 3), 2)))")
+def _(X: Any, y: Any) -> None:
+    assert shap(X, y, U=[[0, 2], [1]]).S.equals(shap(X, y, U=np.array([[1, 0, 1], [0, 1, 0]])).S)
+
+
+@difference(
+    "A factor left out of `id_cat`",
+    "!same(shap(X, y, id.cat = 1)$Shap, shap(X, y)$Shap)",
+    lambda: samples.mixed(40),
+)
+def _(X: Any, y: Any) -> None:
+    assert warns("R gives other", shap, X, y, id_cat=[0]).Shap.equals(shap(X, y).Shap)
+
+
+@difference(
+    "A model with several outputs in `sobolshap_knn`",
+    "nrow(sobolshap_knn(function(X) cbind(y, y^2), X)$Shap) == 1",
+)
+def _(X: Any, y: Any) -> None:
+    both = np.column_stack([y, y**2])
+    assert ps.sobolshap_knn(lambda X: both, X).Shap.equals(shap(X, both).Shap)
+
+
+@difference(
+    "The fields `n.limit=` and `tol=`",
+    'c("n.limit=" %in% names(knn(X, y)), "tol=" %in% names(pme_knn(NULL, X, tol = 0.1)))',
+)
+def _(X: Any, y: Any) -> None:
+    assert (knn(X, y)["n.limit"], ps.pme_knn(None, X, tol=0.1)["tol"]) == (2000, 0.1)
 
 
 @difference("`sample` of a sequence of length one", "length(sample(c(5))) == 5")

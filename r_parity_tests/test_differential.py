@@ -12,9 +12,10 @@ from . import oracle, strategies
 from .differential import compare_with_r, profile
 
 pytestmark = pytest.mark.live_r
+_KINDS = "stream subset_mc perm linear_gaussian knn knn_tree knn_tour sobolshap pme"
 
 
-@pytest.mark.parametrize("kind", ["stream", "subset_mc", "perm", "linear_gaussian", "knn"])
+@pytest.mark.parametrize("kind", _KINDS.split())
 def test_random_cases(kind: str, pytestconfig: pytest.Config) -> None:
     compare_with_r(getattr(strategies, f"{kind}_cases")(), pytestconfig)
 

@@ -51,7 +51,8 @@ DESIGNS = {
 
 
 def told(design, name):
-    with ps.r.with_seed(2):
+    with ps.r.with_seed(2), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Ties between neighbours")
         return design.tell(DESIGNS[name][1](design.X))
 
 
@@ -59,7 +60,7 @@ def make(name):
     """`name` is a key of DESIGNS, that key with "_told" after it, or one of two results."""
     with ps.r.with_seed(1):
         if name == "subset_mc":
-            return ps.shapleySubsetMc(sample(), of_sample(sample()), cat="grade")
+            return ps.shapleySubsetMc(sample(), of_sample(sample()), cat=["站", "grade"])
         if name == "from_data":
             with warnings.catch_warnings(action="ignore", category=ps.InputWarning):  # few rows
                 return ps.shapley_effects_from_data(

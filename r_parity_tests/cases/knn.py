@@ -1,6 +1,5 @@
 """`shapleysobol_knn`."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,9 +11,9 @@ from pysensitivity import r
 
 from ..models import curved
 from ..outcomes import Case
-from ..samples import factorial, factors, logical, long_names, mixed, named, rounded, smooth
+from ..samples import coded, factorial, factors, logical, long_names, mixed, named, rounded, smooth
+from .calls import extracted, r_arguments
 from .calls import knn as case
-from .calls import r_arguments
 
 five = partial(smooth, 60, 5)
 _FORMS = {
@@ -23,14 +22,6 @@ _FORMS = {
     "U a list": [[2, 0], [1], [0, 1, 2], [0, 1]],
     "U a matrix": np.array([[1, 1, 0], [0, 0, 1], [1, 0, 1]]),
 }
-
-
-def _extracted(told: Case) -> Case:
-    return replace(
-        told,
-        r=f"{told.r.removesuffix('x')}extract(x)",
-        python=lambda **data: ps.extract(told.python(**data)),
-    )
 
 
 def _with_model(name: str, model: str, data: Any, **options: Any) -> Case:
@@ -75,6 +66,12 @@ def _rank_example() -> Any:
 def _near_ties() -> dict[str, Any]:
     """Enough rows that the root of the distance merges some ties, and not others."""
     return rounded(200, 4)
+
+
+def _unused_levels() -> dict[str, Any]:
+    data = factors()
+    levels = ["first", "z", "q", "between", "b", "a", "k", "last"]
+    return {**data, "X": data["X"].astype(pd.CategoricalDtype(levels))}
 
 
 CASES = [
@@ -122,9 +119,30 @@ CASES = [
     case("above n.limit", five, n_limit=20, n_knn=3, noise=True),
     case("above the default n.limit", partial(smooth, 2100), n_knn=5),
     case("at n.limit", _near_ties, n_limit=200, U=0),
+    case("tree, one decimal", rounded, n_limit=9, n_knn=4, noise=True),
+    case("tree, whole numbers", coded, n_limit=9),
+    case("tree, factorial", factorial, n_limit=9, n_knn=3, noise=True),
+    case("tree, factors", mixed, n_limit=9, n_knn=3),
+    case("tree, only factors", factors, n_limit=9, noise=True),
+    case("tree, unused levels", _unused_levels, n_limit=9, n_knn=7, noise=True),
+    case("tree, rescale", smooth, n_limit=9, rescale=True),
+    case("tree, n.perm", mixed, n_limit=9, n_perm=5),
+    case("tree, U out of order", mixed, n_limit=9, U=[[4, 2, 1, 0], [2, 0], [3, 1]]),
+    case("tree, subsamples above n.limit", coded, n_limit=71, nboot=3),
+    case("tree, subsamples at n.limit", coded, n_limit=72, nboot=3),
+    case("tree, above the default n.limit", partial(coded, 2100), n_knn=3),
+    case("tours", smooth, method="rank"),
+    case("tours, noise", five, method="rank", noise=True),
+    case("tours, one decimal", partial(rounded, 400, 3), method="rank", noise=True),
+    case("tours, factorial", factorial, method="rank"),
+    case("tours, factors", mixed, method="rank"),
+    case("tours, n.perm", mixed, method="rank", n_perm=3),
+    case("tours, nboot", smooth, method="rank", nboot=4),
+    case("tours, U = 0 with nboot", coded, method="rank", U=0, nboot=3),
+    case("tours, 1200 rows", partial(smooth, 1200), method="rank", U=[[2, 0]]),
     case("parl", smooth, parl=2),
-    _extracted(case("extract", named)),
-    _extracted(case("extract with noise", five, noise=True)),
+    extracted(case("extract", named)),
+    extracted(case("extract with noise", five, noise=True)),
     _with_model("no outputs yet", "NULL", smooth),
     _with_model("no outputs yet, with options", "NULL", named, U=0, rescale=True, nboot=3),
     _with_model("model", "curved", named),

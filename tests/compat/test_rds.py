@@ -129,9 +129,9 @@ def test_a_truncated_file_is_refused(unpack, tmp_path):
             ps.read_rds(path)
 
 
-def test_without_rdata_the_error_names_the_extra(monkeypatch):
+def test_without_rdata_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "rdata", None)
-    with pytest.raises(ImportError, match=r"pysensitivity\[rds\]"):
+    with pytest.raises(ImportError, match=r"pip install rdata$"):
         read("subset_mc")
 
 

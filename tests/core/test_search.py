@@ -106,7 +106,7 @@ def test_random_ties_are_uniform_over_rows_not_over_values():
 def test_a_second_answer_is_drawn_exactly_where_a_tie_decides(kinds, n, k, seed):
     values, rows = sample(kinds, n, np.random.default_rng(seed)), np.arange(n)
     drawn, search = np.full((k, n), -1, np.int32), Search(np.arange(len(kinds)), rows)
-    found = plain(values).find(search, k, None, drawn)
+    found = plain(values).nearest(search, k, None, drawn)
     np.testing.assert_array_equal(found, plain(values).nearest(search, k))
     far = ((values[:, None] - values) ** 2).sum(axis=2)
     ordered = np.pad(np.sort(far), [(0, 0), (0, 1)], constant_values=np.inf)

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,12 @@ def sobol_knn(X, y):
 
 def from_data(X, y):
     return ps.shapley_effects_from_data(X, y, rng=1).effects
+
+
+@pytest.fixture(autouse=True)
+def _without_remarks_on_r():
+    """These tables have ties and text. tests/compat checks what R's functions say about that."""
+    warnings.filterwarnings("ignore", "Ties between neighbours|The text columns .* not in cat")
 
 
 @pytest.fixture(params=[subset_mc, sobol_knn, from_data])

@@ -26,7 +26,29 @@ FUNCTIONS = (
         "shapleysobol_knn sobol_knn",
     ),
     RFunction(
-        Record("extract", "compat.shapley.knn_result.SobolIndices", "Sobol Sobol_tot"),
+        Record("extract", "compat.shapley.extracted.SobolIndices", "Sobol Sobol_tot"),
         r_names="Sobol Sobol.tot",
+    ),
+    RFunction(
+        Record(
+            "sobolshap_knn",
+            "compat.shapley.sobolshap_result.SobolShapResult",
+            "call X method n_knn n_limit noise rescale id_cat U return_shap randperm n_perm y S "
+            "Shap order",
+        ),
+        "sobolshap_knn",
+    ),
+    RFunction(
+        Record("sobolshap_knn extract", "compat.shapley.extracted.SobolIndicesByOutput", "S T"),
+        r_names="S T",
+    ),
+    RFunction(
+        Record(
+            "pme_knn",
+            "compat.shapley.pme.PmeResult",
+            "call X method n_knn n_limit noise rescale boot nboot boot_level conf parl tol marg y "
+            "PME VE indices conf_int unscaled",
+        ),
+        "pme_knn",
     ),
 )

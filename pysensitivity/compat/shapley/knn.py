@@ -4,22 +4,25 @@ import math
 from typing import Any
 
 from ... import arguments
+from ...core.types import Ints
 from ...errors import warn
-from ...inputs.limits import amount, check_memory
+from ...inputs.models import ModelLike
 from ...inputs.table import read_table
 from ..designs import read_r_model
-from ..printing import format_call
+from .knn_bootstrap import read_boot_options
+from .knn_design import describe_call, read_knn_options
+from .knn_elements import Method
 from .knn_result import KnnResult
-from .knn_subsets import check_all_subsets, read_U
+from .knn_subsets import Subsets, check_all_subsets, check_permutations, read_U
 
 
 def shapleysobol_knn(
-    model: Any = None,
+    model: ModelLike | None = None,
     X: Any = None,
-    method: str = "knn",
+    method: Method = "knn",
     n_knn: float = 2,
     n_limit: float = 2000,
-    U: Any = None,
+    U: Subsets | None = None,
     n_perm: float | None = None,
     noise: bool = False,
     rescale: bool = False,
@@ -45,8 +48,8 @@ def shapleysobol_knn(
     n_knn : int
         The number of neighbours, the row itself included.
     n_limit : number
-        Where R switches to another search. Here one exact search serves every size, so on tied
-        data with more rows than this, the numbers are those that R gives with a larger `n.limit`.
+        Up to this many rows, a tie between neighbours goes to the lowest row. With more, it goes
+        to the row that R's k-d tree meets first. A warning says if ties move the result.
     U : None, 1, 0, list of subsets, or NumPy matrix of 0 and 1
         Shapley effects; first-order, total, or closed Sobol' indices. A subset lists names, or
         positions from 0. As in R, the result groups subsets by size.
@@ -68,6 +71,11 @@ def shapleysobol_knn(
     KnnResult
         With `Shap`, or with `Sobol` if `U` is given, and `conf_int` if `nboot` is.
 
+    References
+    ----------
+    Broto, Bachoc and Depecker (2020). Variance reduction for estimation of Shapley effects and
+    adaptation to unknown input distribution. SIAM/ASA Journal on Uncertainty Quantification 8(2).
+
     Examples
     --------
     >>> import numpy as np
@@ -84,31 +92,24 @@ def shapleysobol_knn(
     subsets = read_U(U, table.names)
     n_perm = _permutations(n_perm, p)
     if subsets is None and n_perm is None:
-        check_all_subsets(p)
-    nboot = None if nboot is None or nboot == 0 else arguments.count(nboot, "nboot", 2)
-    options: dict[str, Any] = {
-        "method": arguments.choice(method, "method", ("knn", "rank")),
-        "n_knn": arguments.neighbours(n_knn, "n_knn", n),
-        "n_limit": math.inf if n_limit == math.inf else arguments.count(n_limit, "n_limit", 0),
-        "U": subsets,
-        "n_perm": n_perm,
-        "noise": arguments.flag(noise, "noise"),
-        "rescale": arguments.flag(rescale, "rescale"),
-        "nboot": nboot,
-        "boot_level": arguments.number(boot_level, "boot_level", 0, 1),
-        "conf": arguments.number(conf, "conf", 0, 1),
-        "parl": arguments.workers(parl, "parl"),
-    }
-    if nboot and round(n * boot_level) < n_knn:
-        raise ValueError(
-            f"boot_level={boot_level} leaves {round(n * boot_level)} rows in a subsample, too few "
-            f"for n_knn={n_knn}. Raise boot_level."
-        )
-    defaults = zip(options.items(), (shapleysobol_knn.__defaults__ or ())[2:], strict=True)
-    changed = {key: value for (key, value), default in defaults if value != default}
-    call = format_call("shapleysobol_knn", model=model, X=X, **changed, **model_args)
+        check_all_subsets(p, "Pass n_perm, to follow random permutations instead.")
+    options = read_knn_options(n, method, n_knn, n_limit, noise, rescale)
+    options |= read_boot_options(n, options["n_knn"], nboot, boot_level, conf, parl)
+    options |= {"U": subsets, "n_perm": n_perm}
+    if isinstance(subsets, list) and getattr(U, "ndim", 1) == 2:
+        _warn_if_r_splits(subsets)
+    call = describe_call(shapleysobol_knn, model, options, model_args)
     runner = read_r_model(model, table.names, model_args)
-    return KnnResult(call=call, X=table.points(), boot=nboot is not None, **options).run(runner)
+    return KnnResult(call=call, X=table.points(), **options).run(runner)
+
+
+def _warn_if_r_splits(subsets: list[Ints]) -> None:
+    if len({len(u) for u in subsets}) == 1 and len(subsets[0]) > 1:
+        warn(
+            "Every row of the matrix U marks the same number of inputs. R then splits the subsets "
+            "into single inputs, and gives other values. Here each row is a subset. Pass U as a "
+            "list of subsets, to get the same in both."
+        )
 
 
 def _permutations(n_perm: float | None, p: int) -> int | None:
@@ -120,7 +121,5 @@ def _permutations(n_perm: float | None, p: int) -> int | None:
             "all subsets are used, as with n_perm=None."
         )
         return None
-    subsets = min(m * p, 2**p)
-    what = f"n_perm={amount(m)} permutations of {p} inputs"
-    check_memory(100 * m * p + (400 + 8 * p) * subsets, what, "Lower n_perm.")
+    check_permutations(m, p)
     return m

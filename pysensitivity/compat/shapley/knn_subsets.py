@@ -1,18 +1,23 @@
-"""Which subsets `shapleysobol_knn` estimates, in R's order, and what it makes of them.
+"""Which subsets the nearest-neighbour functions estimate, in R's order, and their Shapley value.
 
 R lists subsets in groups of one size. A group is a matrix with one subset in each column.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from ... import arguments
 from ...core.aggregation import permutation_gains, subset_aggregation
 from ...core.types import Floats, Ints
-from ...inputs.limits import check_subsets
+from ...inputs.limits import amount, check_memory, check_subsets
+
+Subsets = Literal[0, 1] | Sequence[Sequence[int | str] | int | str] | NDArray[Any]
+"""The argument `U`."""
 
 _BYTES_PER_SUBSET = 400
 
@@ -44,8 +49,21 @@ def read_U(U: Any, names: list[str]) -> int | list[Ints] | None:
     return subsets
 
 
-def check_all_subsets(p: int) -> None:
-    check_subsets(p, _BYTES_PER_SUBSET, "Pass n_perm, to follow random permutations instead.")
+def as_marks(subsets: Sequence[Ints], names: list[str]) -> pd.DataFrame:
+    """The subsets as rows U1, U2, ... of 0 and 1."""
+    marks = np.zeros((len(subsets), len(names)), np.int8)
+    for row, u in zip(marks, subsets, strict=True):
+        row[u] = 1
+    return pd.DataFrame(marks, [f"U{i + 1}" for i in range(len(subsets))], names)
+
+
+def check_all_subsets(p: int, remedy: str) -> None:
+    check_subsets(p, _BYTES_PER_SUBSET, remedy)
+
+
+def check_permutations(m: int, p: int) -> None:
+    what, subsets = f"n_perm={amount(m)} permutations of {p} inputs", min(m * p, 2**p)
+    check_memory(100 * m * p + (_BYTES_PER_SUBSET + 8 * p) * subsets, what, "Lower n_perm.")
 
 
 def list_subsets(p: int, U: int | list[Ints] | None, perms: Ints | None) -> list[Ints]:
@@ -56,11 +74,17 @@ def list_subsets(p: int, U: int | list[Ints] | None, perms: Ints | None) -> list
         return _by_size([i] if U else [j for j in range(p) if j != i] for i in range(p))
     if perms is None:
         return _by_size(u for size in range(1, p + 1) for u in combinations(range(p), size))
+    return _by_size(visited_subsets(perms))
+
+
+def visited_subsets(perms: Ints) -> list[Ints]:
+    """Each subset that starts a permutation, in the order and form in which it is first met."""
     visited: dict[int, Ints] = {}
     for order, masks in zip(perms, _prefix_masks(perms), strict=True):
-        for size in range(1, p + 1):
-            visited.setdefault(masks[size - 1], order[:size])
-    return _by_size(visited.values())
+        for size, mask in enumerate(masks, 1):
+            if mask not in visited:
+                visited[mask] = order[:size]
+    return list(visited.values())
 
 
 def _by_size(subsets: Iterable[Any]) -> list[Ints]:
@@ -75,14 +99,22 @@ def _prefix_masks(perms: Ints) -> Any:
     return np.cumsum(1 << perms.astype(object), axis=1)
 
 
+def bitmasks(groups: list[Ints], dtype: type = np.int64) -> Ints:
+    """The bitmask of every subset in `groups`. More than 62 inputs need `dtype=object`."""
+    return np.concatenate([(1 << group.astype(dtype)).sum(axis=0) for group in groups])
+
+
+def r_layout(values: Floats, groups: list[Ints]) -> tuple[list[Floats], list[Ints]]:
+    """R's fields `VE` and `indices`: values and subsets by size, starting with the empty set."""
+    ends = np.cumsum([group.shape[1] for group in groups[:-1]])
+    return [np.zeros(1), *np.split(values, ends)], [np.empty((0, 1), np.int64), *groups]
+
+
 def shapley_from_closed(closed: Floats, groups: list[Ints], perms: Ints | None) -> Floats:
-    """The effects from VE_u of every subset in `groups`. They sum to VE of the full set."""
-    kind = np.int64 if perms is None else object
-    masks = np.concatenate([(1 << group.astype(kind)).sum(axis=0) for group in groups])
+    """The effects, from a row of `closed` for each subset in `groups`. They sum to VE_all."""
+    padded = np.insert(closed, 0, 0, axis=0)
     if perms is None:
-        elements = np.zeros(len(closed) + 1)
-        elements[masks] = closed
-        return subset_aggregation(elements)
-    lookup = dict(zip(masks, closed, strict=True))
-    chains = np.array([[0, *map(lookup.get, row)] for row in _prefix_masks(perms)])
-    return permutation_gains(chains, perms).mean(axis=0)
+        return subset_aggregation(padded[np.append(0, bitmasks(groups)).argsort()])
+    places = {mask: place for place, mask in enumerate(bitmasks(groups, object), 1)}
+    chains = np.array([[0, *map(places.get, row)] for row in _prefix_masks(perms)])
+    return permutation_gains(padded[chains], perms).mean(axis=0)

@@ -24,6 +24,7 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
     Parameters
     ----------
     Beta : array of shape (p,)
+        The coefficients.
     Sigma : array of shape (p, p)
         The covariance of X. It may be singular.
     tol : float
@@ -32,6 +33,12 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
     Returns
     -------
     array of shape (p,)
+        The effects, which `ps.plot` can draw.
+
+    References
+    ----------
+    Broto, Bachoc, Depecker and Martinez (2019). Sensitivity indices for independent groups of
+    variables. Mathematics and Computers in Simulation 163.
 
     Examples
     --------

@@ -9,7 +9,7 @@ from ... import arguments
 from ...core.subsets import all_orders
 from ...core.types import Ints
 from ...inputs.limits import amount, check_memory
-from ...inputs.models import fitted_names
+from ...inputs.models import ModelLike, fitted_names
 from ...r.stream import current
 from ..designs import read_r_model
 from ..printing import format_call
@@ -20,7 +20,7 @@ Result = TypeVar("Result", bound=PermResult)
 
 
 def shapleyPermRand(
-    model: Any = None,
+    model: ModelLike | None = None,
     Xall: RSampler | None = None,
     Xset: RSampler | None = None,
     d: float | None = None,
@@ -63,6 +63,11 @@ def shapleyPermRand(
     PermRandResult
         With the tables `Shapley`, `SobolS` and `SobolT`, and the design `X`.
 
+    References
+    ----------
+    Song, Nelson and Staum (2016). Shapley effects for global sensitivity analysis: theory and
+    computation. SIAM/ASA Journal on Uncertainty Quantification 4(1).
+
     Examples
     --------
     >>> import numpy as np
@@ -87,7 +92,7 @@ def shapleyPermRand(
 
 
 def shapleyPermEx(
-    model: Any = None,
+    model: ModelLike | None = None,
     Xall: RSampler | None = None,
     Xset: RSampler | None = None,
     d: float | None = None,
@@ -99,11 +104,27 @@ def shapleyPermEx(
 ) -> PermExResult:
     """Shapley effects and Sobol' indices along all d! permutations, with R's numbers.
 
-    The arguments are those of `shapleyPermRand`, with `No` required and without `m`. The cost is
-    Nv + d! (d − 1) No Ni model runs.
+    The cost is Nv + d! (d − 1) No Ni model runs. `Xall`, `Xset`, `d`, `Nv` and `No` are required.
 
     The standard errors and intervals are R's, and are not calibrated: too wide for the Shapley
     effects, and often too narrow for the Sobol' indices. `shapley_effects` has calibrated ones.
+
+    Parameters
+    ----------
+    model, Xall, Xset, d, Nv, colnames, **model_args
+        As in `shapleyPermRand`.
+    No, Ni : int
+        The sizes of the outer and the inner Monte-Carlo loop.
+
+    Returns
+    -------
+    PermExResult
+        With the tables `Shapley`, `SobolS` and `SobolT`, and the design `X`.
+
+    References
+    ----------
+    Song, Nelson and Staum (2016). Shapley effects for global sensitivity analysis: theory and
+    computation. SIAM/ASA Journal on Uncertainty Quantification 4(1).
 
     Examples
     --------
@@ -135,7 +156,8 @@ def _check_size(sizes: dict[str, int], m: int, remedy: str) -> None:
     d = sizes["d"]
     rows = sizes["Nv"] + m * (d - 1) * sizes["No"] * sizes["Ni"]
     what = f"A design of {amount(rows)} rows, for {amount(m)} permutations of d={d} inputs,"
-    check_memory(8 * rows * (2 * d + 4), what, remedy)  # X, the model's copy, and the outputs
+    # Memory holds X, the model's copy of it, and a few arrays as long as the outputs.
+    check_memory(8 * rows * (2 * d + 4), what, remedy)
 
 
 def _run(

@@ -14,6 +14,10 @@ from ...views.progress import progress_bar
 RSampler = Callable[..., Any]
 
 _BATCH_VALUES = 1 << 21
+_BLOCKS = (
+    "If it was ported from R, note that Sigma[Sj, Sj] is only a diagonal in NumPy: R's block is "
+    "Sigma[np.ix_(Sj, Sj)]."
+)
 
 
 def owner(Xall: RSampler, Xset: RSampler) -> Distribution | None:
@@ -29,7 +33,7 @@ def draw_design(Xall: RSampler, Xset: RSampler, perms: Ints, Nv: int, No: int, N
     """Nv points from Xall, then Ni for each permutation, each j and each of No outer points."""
     m, d = perms.shape
     X = np.empty((Nv + m * (d - 1) * No * Ni, d))
-    X[:Nv] = _shaped(Xall(Nv), (Nv, d), "Xall", (Nv,))
+    X[:Nv] = _drawn(Xall, (Nv, d), "Xall", (Nv,))
     nested = X[Nv:].reshape(m, d - 1, No, Ni, d)
     inputs = owner(Xall, Xset)
     step = max(1, _BATCH_VALUES // nested[0].size) if inputs else max(1, 1024 // (d * No))
@@ -53,22 +57,28 @@ def _by_calls(Xset: RSampler, orders: Ints, No: int, Ni: int) -> Floats:
     by_position = np.empty((m, d - 1, No, Ni, d))
     outer = np.empty((m, d - 1, No, d))
     orders = orders.view()
-    orders.flags.writeable = False  # the sampler gets views of it
+    orders.flags.writeable = False  # The sampler gets views of it, and must not change them.
     for i, order in enumerate(orders):
         for j in range(1, d):
             Sj, Sjc = order[:j], order[j:]
             call = (No, Sjc, None, None)
-            outer[i, j - 1, :, j:] = _shaped(Xset(*call), (No, d - j), "Xset", call)
+            outer[i, j - 1, :, j:] = _drawn(Xset, (No, d - j), "Xset", call)
             for k in range(No):
                 inner = (Ni, Sj, Sjc, outer[i, j - 1, k, j:].copy())
-                by_position[i, j - 1, k, :, :j] = _shaped(Xset(*inner), (Ni, j), "Xset", inner)
+                by_position[i, j - 1, k, :, :j] = _drawn(Xset, (Ni, j), "Xset", inner)
     for j in range(1, d):
         by_position[:, j - 1, :, :, j:] = outer[:, j - 1, :, None, j:]
     return np.moveaxis(by_input(np.moveaxis(by_position, -1, 1), orders), 1, -1)
 
 
-def _shaped(returned: Any, shape: tuple[int, int], sampler: str, call: tuple[Any, ...]) -> Floats:
+def _drawn(draw: RSampler, shape: tuple[int, int], sampler: str, call: tuple[Any, ...]) -> Floats:
     """A sampler's matrix. A plain vector is one column, or outer points folded by column."""
+    try:
+        returned = draw(*call)
+    except (IndexError, ValueError) as error:  # NumPy's complaints about shapes have these types.
+        if sampler == "Xset":
+            error.add_note(f"This was in {_shown(sampler, call)}. {_BLOCKS}")
+        raise
     try:
         values = np.asarray(returned, dtype=np.float64)
     except (TypeError, ValueError):
@@ -85,9 +95,13 @@ def _shaped(returned: Any, shape: tuple[int, int], sampler: str, call: tuple[Any
         ):
             return values.reshape(shape, order="F")
         found = "None" if returned is None else f"shape {values.shape}"
-    shown = ", ".join(str(x.tolist() if isinstance(x, np.ndarray) else x) for x in call)
     columns = "each of the d inputs" if sampler == "Xall" else "each input in Sj, in that order"
     raise ValueError(
-        f"{sampler}({shown}) must return shape {shape}, but returned {found}. Return one row for "
-        f"each draw, and one column for {columns}."
+        f"{_shown(sampler, call)} must return shape {shape}, but returned {found}. Return one row "
+        f"for each draw, and one column for {columns}." + f" {_BLOCKS}" * (sampler == "Xset")
     )
+
+
+def _shown(sampler: str, call: tuple[Any, ...]) -> str:
+    listed = ", ".join(str(x.tolist() if isinstance(x, np.ndarray) else x) for x in call)
+    return f"{sampler}({listed})"

@@ -246,7 +246,8 @@ class PermExResult(PermResult):
         return np.sqrt(by_input(spreads, self.perms).mean(axis=0) / self.No), _Z
 
     def _sobol_error(self, elements: Floats) -> float:
-        excess = np.square(elements).sum() - elements.mean() ** 2  # a sum, where a mean was meant
+        # R takes the sum of the squares here, where a variance needs their mean.
+        excess = np.square(elements).sum() - elements.mean() ** 2
         return float(np.sqrt(excess / (self.No * len(elements))))
 
 

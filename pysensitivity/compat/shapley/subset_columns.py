@@ -12,11 +12,15 @@ from ...inputs.table import Table
 
 
 class Roles(NamedTuple):
-    """For each column: is it categorical, with what weight, and is it declared to have ties?"""
+    """For each column: is it categorical, with what weight, and is it declared to have ties?
+
+    `ties_remedy` is the advice for ties that turn out to matter, or None if it was given already.
+    """
 
     categorical: Bools
     weights: Floats
     tied: Bools
+    ties_remedy: str | None
 
 
 def read_roles(table: Table, y: Floats, cat: Any, weight: Any, discrete: Any) -> Roles:
@@ -27,6 +31,18 @@ def read_roles(table: Table, y: Floats, cat: Any, weight: Any, discrete: Any) ->
     weights = np.ones(len(table.names))
     if weight is not None:
         weights[listed] = _weights(weight, listed)
+        if (weights[listed] != weights[np.sort(listed)]).any():
+            warn(
+                "cat is not in the order of the columns. R then gives the weights to the wrong "
+                "columns, and so gives other values. Here each weight stays with its column. List "
+                "cat in ascending order, to get the same in both."
+            )
+    if (unlisted := table.of_kind("text") & ~table.mask(listed)).any():
+        warn(
+            f"The text columns {listing(table.pick(unlisted))} are not in cat, and count as "
+            "categorical all the same. R gives other values: it ignores text, and takes a factor's "
+            "codes for numbers. List them in cat, to get what R gives for factors in cat."
+        )
 
     distinct = diagnostics.distinct_counts(table)
     diagnostics.warn_of_sample(table, distinct, y)
@@ -50,7 +66,14 @@ def read_roles(table: Table, y: Floats, cat: Any, weight: Any, discrete: Any) ->
         "To let every column count, divide each numeric one by its standard deviation first, as "
         "R's scale(X) does, or use shapley_effects_from_data, which scales.",
     )
-    return Roles(categorical, weights, tied)
+    remedy = None if few.any() else _ties_remedy(table, distinct, tied)
+    return Roles(categorical, weights, tied, remedy)
+
+
+def _ties_remedy(table: Table, distinct: Ints, tied: Bools) -> str:
+    repeating = ~tied & (distinct < len(table.values))
+    names = listing(table.pick(repeating if repeating.any() else ~tied), 12)
+    return f"List {names} in discrete, or use shapley_effects_from_data, which favours no row."
 
 
 def _weights(weight: Any, listed: Ints) -> Floats:

@@ -1,7 +1,6 @@
 """`shapleySubsetMc`."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,7 +11,7 @@ from ... import arguments
 from ...core.aggregation import subset_aggregation
 from ...core.elements import conditional_variance, standardise
 from ...core.gaussian import NEGLIGIBLE
-from ...core.search import Rounding, Search, Space
+from ...core.search import Rounding, Search
 from ...core.subsets import heuristic_accuracies, members
 from ...core.types import Bools, Floats, Ints
 from ...errors import warn
@@ -24,6 +23,7 @@ from ...views.progress import progress_bar
 from ..objects.fields import Fields, as_count, as_texts, as_vector
 from ..printing import format_table
 from ..results import Parting, RResult
+from .neighbours import Twofold, TwofoldSpace, mean_variances, warn_if_ties_matter
 from .subset_columns import read_roles
 
 _SHUFFLED_AT_ONCE = 1 << 20
@@ -102,7 +102,8 @@ def shapleySubsetMc(
         For each column in `cat`, what a difference adds to the squared distance; 1 by default.
     discrete : names, or positions from 0, optional
         Numeric columns with repeated values. Ties are broken at random wherever all the columns
-        compared are in `cat` or `discrete`, and by row order elsewhere.
+        compared are in `cat` or `discrete`, and by row order elsewhere. A warning says if that
+        order moves the effects.
     noise : bool
         Whether Y is more than a function of X. The effects then share the part that X explains.
 
@@ -110,6 +111,11 @@ def shapleySubsetMc(
     -------
     SubsetMcResult
         With the fields `shapley` (they sum to 1), `cost` and `names`.
+
+    References
+    ----------
+    Broto, Bachoc and Depecker (2020). Variance reduction for estimation of Shapley effects and
+    adaptation to unknown input distribution. SIAM/ASA Journal on Uncertainty Quantification 8(2).
 
     Examples
     --------
@@ -137,15 +143,13 @@ def shapleySubsetMc(
     accuracies = _accuracies(Ntot, n, p, noise)
     roles = read_roles(table, y, cat, weight, discrete)
 
-    y = standardise(y[:, 0])[0]
-    space = Space(table.values, roles.categorical, roles.weights, Rounding.EXTENDED)
-    searches = _searches(current(), accuracies, roles.tied, n)
-    elements, cost = np.zeros(1 << p), int(accuracies.sum())
-    with closing(space.nearest_each(searches, k)) as answers, progress_bar(cost, "queries") as bar:
-        for mask, neighbours in answers:
-            elements[mask] += conditional_variance(y[neighbours]).sum() / accuracies[mask]
-            bar.update(neighbours.shape[1])
-    elements[-1] = conditional_variance(y)
+    y = standardise(y)[0]
+    space = TwofoldSpace(table.values, roles.categorical, roles.weights, Rounding.EXTENDED)
+    searches, cost = _searches(current(), accuracies, roles.tied, n), int(accuracies.sum())
+    with progress_bar(cost, "queries") as bar:
+        both = mean_variances(y, space.nearest_each(searches, k), 1 << p, bar.update)
+    elements, at_random = (means[:, 0] for means in both)
+    elements[-1] = at_random[-1] = conditional_variance(y[:, 0])
     explained = elements[-1] - elements[0]
     if abs(explained) <= NEGLIGIBLE * elements[-1]:
         raise ValueError(
@@ -158,6 +162,9 @@ def shapleySubsetMc(
             "nothing. Check that the rows of X and Y match, or raise Ntot."
         )
     effects = subset_aggregation(elements) / explained
+    if roles.ties_remedy and (elements != at_random).any():
+        others = subset_aggregation(at_random) / (at_random[-1] - at_random[0])
+        warn_if_ties_matter(Twofold(effects, others), table.names, roles.ties_remedy)
     return SubsetMcResult(effects, cost, table.names)
 
 

@@ -53,12 +53,13 @@ class Space:
         self._repetitive = np.array(repeats) > _FEW_REPEATS
         self._flat = flat_tree(self.values)
 
-    def nearest(self, search: Search, k: int, stop: Cancellation | None = None) -> Ints:
-        """The `k` nearest rows, nearest first: shape (k, queries). A row is its own candidate."""
-        return self.find(search, k, stop, _NO_DRAWS)
+    def nearest(
+        self, search: Search, k: int, stop: Cancellation | None = None, drawn: Ints = _NO_DRAWS
+    ) -> Ints:
+        """The `k` nearest rows, nearest first: shape (k, queries). A row is its own candidate.
 
-    def find(self, search: Search, k: int, stop: Cancellation | None, drawn: Ints) -> Ints:
-        """As `nearest`. For a query that a tie decides, it also puts a random choice in `drawn`."""
+        For each query that a tie decides, `drawn` gets a random choice among the tied rows.
+        """
         columns, queries = search.columns.astype(np.int64), search.queries.astype(np.int64)
         n_real = d = len(columns)
         summed = np.arange(d, dtype=np.int64)
@@ -97,15 +98,21 @@ class Space:
         Closing the generator stops them. `searches` may be advanced from another thread.
         """
         stop = Cancellation()
-        work = partial(self._answer, k=k, stop=stop)
+        work = partial(self._answer_block, k=k, stop=stop)
         try:
             for answers in share_out(work, self._blocks(searches), n_jobs, default_threads()):
                 yield from answers
         finally:
             stop.request()
 
-    def _answer(self, block: list[Search], k: int, stop: Cancellation) -> list[tuple[Any, Ints]]:
-        return [(search.label, self.nearest(search, k, stop)) for search in block]
+    def answer(self, search: Search, k: int, stop: Cancellation) -> Ints:
+        """What `nearest_each` yields for one search. A subclass may do more on the same thread."""
+        return self.nearest(search, k, stop)
+
+    def _answer_block(
+        self, block: list[Search], k: int, stop: Cancellation
+    ) -> list[tuple[Any, Ints]]:
+        return [(search.label, self.answer(search, k, stop)) for search in block]
 
     def _blocks(self, searches: Iterable[Search]) -> Iterator[list[Search]]:
         """Group searches, so that handing one out costs little beside doing it."""

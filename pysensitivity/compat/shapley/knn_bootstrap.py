@@ -1,0 +1,167 @@
+"""The base of `shapleysobol_knn` and `pme_knn`: one output, and intervals from subsamples."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import arguments
+from ...core.types import Bools, Floats, Ints
+from ...errors import warn
+from ...inputs.outputs import Outputs, refuse_constant
+from ...inputs.table import Table, read_table
+from ...views.progress import progress_bar
+from ..bootstrap import basic_intervals, subsamples, warn_if_too_few
+from ..objects.fields import (
+    Fields,
+    as_count,
+    as_number,
+    as_subsets_by_size,
+    as_table,
+    as_vector,
+    as_vectors,
+)
+from ..printing import format_table
+from .knn_design import TIES_REMEDY, KnnDesign, as_sample
+from .knn_elements import KnnSample
+from .neighbours import Twofold, warn_if_ties_matter
+
+
+def read_boot_options(
+    n: int, n_knn: int, nboot: Any, boot_level: Any, conf: Any, parl: Any
+) -> dict[str, Any]:
+    """The checked arguments about subsamples, for a sample of `n` rows."""
+    options = {
+        "nboot": None if nboot is None or nboot == 0 else arguments.count(nboot, "nboot", 2),
+        "boot_level": arguments.number(boot_level, "boot_level", 0, 1),
+        "conf": arguments.number(conf, "conf", 0, 1),
+        "parl": arguments.workers(parl, "parl"),
+    }
+    if nboot and round(n * boot_level) < n_knn:
+        raise ValueError(
+            f"boot_level={boot_level} leaves {round(n * boot_level)} rows in a subsample, too few "
+            f"for n_knn={n_knn}. Raise boot_level."
+        )
+    return options | {"boot": bool(nboot)}
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class SubsampledKnn(KnnDesign):
+    """With `rescale`, `X` becomes the rescaled sample, as in R, and `unscaled` keeps the first."""
+
+    boot: bool
+    nboot: int | None
+    boot_level: float
+    conf: float
+    parl: int | None
+    y: Floats | None = None
+    VE: list[Floats] | None = None
+    indices: list[Ints] | None = None
+    conf_int: pd.DataFrame | None = None
+    unscaled: Any = field(default=None, repr=False)
+
+    @classmethod
+    def _options_from_r(cls, fields: Fields) -> dict[str, Any]:
+        nboot = fields.optional("nboot", as_count) or None
+        return super()._options_from_r(fields) | {"nboot": nboot}
+
+    @classmethod
+    def _rest_from_r(cls, fields: Fields) -> dict[str, Any]:
+        """The shared fields that the printed call leaves out."""
+        return {
+            "X": fields.required("X", as_sample),
+            "boot": bool(fields.optional("nboot", as_count)),
+            "boot_level": fields.required("boot.level", as_number),
+            "conf": fields.required("conf", as_number),
+            "parl": fields.optional("parl", as_count),
+            "y": fields.optional("y", as_vector),
+            "VE": fields.optional("VE", as_vectors),
+            "indices": fields.optional("indices", as_subsets_by_size),
+            "conf_int": fields.optional("conf_int", as_table),
+        }
+
+    def _table(self) -> Table:
+        return read_table(self.X if self.unscaled is None else self.unscaled)
+
+    def _estimate(self, outputs: Outputs) -> None:
+        table = self._table()
+        if self.unscaled is not None:
+            warn(
+                "This is a second tell with rescale=True. R would rescale the rescaled X, and "
+                "give other values. Here it starts from the unscaled X, as a new call does in both."
+            )
+        factors = table.of_kind("text", "factor")
+        values = self._coordinates(table, outputs, ~factors, self.rescale)
+        sample = KnnSample(values, factors, self.method, self.n_knn, self.n_limit, True, self.parl)
+        self._estimate_indices(sample, outputs.values, table.names)
+        self.y = outputs.plain()
+        if self.rescale:
+            self.unscaled = self.X if self.unscaled is None else self.unscaled
+            self.X = _with_values(self.unscaled, values, ~factors)
+
+    @abstractmethod
+    def _estimate_indices(self, sample: KnnSample, y: Floats, names: list[str]) -> None:
+        """Set the estimates, from what `_measure` returns. `y` has one column."""
+
+    def _measure(
+        self,
+        sample: KnnSample,
+        y: Floats,
+        subsets: Sequence[Ints],
+        aggregate: Callable[[Floats], Floats],
+        names: list[str],
+    ) -> tuple[Floats, Floats, pd.DataFrame | None]:
+        """VE of the `subsets`, the indices `aggregate(VE)`, and with `nboot` their intervals."""
+        n, nboot = len(y), self.nboot or 0
+        size, toured = round(n * self.boot_level), any(map(sample.needs_tour, subsets))
+        self._warn_if_parl_matters(toured)
+
+        def estimate(rows: Ints) -> Floats:
+            refuse_constant(Outputs(y[rows], None), "y, in a subsample for nboot,")
+            closed = sample.subsample(rows).closed_indices(y[rows], subsets, bar)
+            return aggregate(closed.by_rule[:, 0])
+
+        again = bool(nboot and toured)  # R centres the intervals on new tours of the whole sample.
+        with progress_bar(len(subsets) * (1 + again + nboot), "subsets") as bar:
+            closed, at_random = (VE[:, 0] for VE in sample.closed_indices(y, subsets, bar))
+            indices = aggregate(closed)
+            centre = estimate(np.arange(n)) if again else indices
+            replicas = np.array([estimate(rows) for rows in subsamples(n, size, nboot)])
+        if (closed != at_random).any():
+            both = Twofold(self._as_shown(indices), self._as_shown(aggregate(at_random)))
+            warn_if_ties_matter(both, names, TIES_REMEDY)
+        if not nboot:
+            return closed, indices, None
+        warn_if_too_few(nboot, self.conf)
+        return closed, indices, basic_intervals(centre, replicas, self.conf, names)
+
+    def _as_shown(self, indices: Floats) -> Floats:
+        """The indices as the result's table has them."""
+        return indices
+
+    def _warn_if_parl_matters(self, toured: bool) -> None:
+        if self.parl is not None and (toured or (self.nboot and self.parl != 1)):
+            warn(
+                f"With parl, R draws its {'tours' if toured else 'subsamples'} from other random "
+                "streams, and gives other values. These are the values that R gives without parl. "
+                "Leave it out: every core is used by default."
+            )
+
+    def _procedure(self) -> str:
+        return "nearest-neighbor" if self.method == "knn" else "ranking"
+
+    def __repr__(self) -> str:
+        body = format_table(self.to_frame(), missing="NA") if self._tables() else "NULL"
+        return f"\nCall:\n{self.call}\n\n{self._heading()}\n{body}"
+
+
+def _with_values(sample: Any, values: Floats, real: Bools) -> Any:
+    if not isinstance(sample, pd.DataFrame):
+        return values
+    frame = sample.copy()
+    for j in np.flatnonzero(real):
+        frame.isetitem(int(j), values[:, j])
+    return frame

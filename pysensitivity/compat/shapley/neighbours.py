@@ -1,0 +1,89 @@
+"""The variance of Y among neighbours, which R's estimators all average, and what ties do to it.
+
+R gives a tie to a row that depends on the order of the rows. Many queries then share the same few
+neighbours, and more rows do not help. So each mean is also taken with the ties broken at random,
+and a warning follows if that moves an index.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.elements import conditional_variance
+from ...core.parallel import Cancellation
+from ...core.search import Search, Space
+from ...core.types import Floats, Ints
+from ...errors import warn
+
+UNTIED = -1
+
+_LARGEST_QUIET_SHIFT = 0.02
+_BEYOND_CHANCE = 3.5  # standard errors
+
+
+class Twofold(NamedTuple):
+    """The same quantities under R's rule for ties, and with the ties broken at random."""
+
+    by_rule: Floats
+    at_random: Floats
+
+
+class TwofoldSpace(Space):
+    """A space that answers twice, in the shape (2, k, queries).
+
+    The first answer follows the search's own rule. The second breaks ties at random, without
+    drawing from R's stream, and is `UNTIED` for a query that has no tie to break.
+    """
+
+    def answer(self, search: Search, k: int, stop: Cancellation) -> Ints:
+        both = np.full((2, k, len(search.queries)), UNTIED, np.int32)
+        already_random = search.ranks is not None
+        both[0] = self.nearest(search, k, stop, both[1, :0] if already_random else both[1])
+        return both
+
+
+def mean_variances(
+    y: Floats,
+    answers: Generator[tuple[int, Ints], None, None],
+    size: int,
+    count: Callable[[int], Any],
+) -> Twofold:
+    """For each label below `size` and each column of `y`, the mean variance among neighbours.
+
+    `answers` has labels with answers in the form of `TwofoldSpace`. A label without any gets 0.
+    `count` is told the number of queries in each answer, to show progress.
+    """
+    totals, shifts = np.zeros((2, size, y.shape[1]))
+    counts = np.zeros((size, 1))
+    with closing(answers):
+        for label, (by_rule, at_random) in answers:
+            terms = conditional_variance(y.take(by_rule, axis=0))
+            totals[label] += terms.sum(axis=0)
+            counts[label] += len(terms)
+            if len(tied := np.flatnonzero(at_random[0] != UNTIED)):
+                others = conditional_variance(y.take(at_random[:, tied], axis=0))
+                shifts[label] += _sum_beyond_chance(others - terms[tied])
+            count(len(terms))
+    counts[counts == 0] = 1
+    return Twofold(totals / counts, (totals + shifts) / counts)
+
+
+def _sum_beyond_chance(changes: Floats) -> Floats:
+    """The sum, or 0 if random signs would give as much: that is only the usual sampling noise."""
+    total = changes.sum(axis=0)
+    return total * (total**2 > _BEYOND_CHANCE**2 * np.square(changes).sum(axis=0))
+
+
+def warn_if_ties_matter(indices: Twofold, names: Sequence[str], remedy: str) -> None:
+    """`indices` has a row for each of the `names`, and may have a column for each output."""
+    shifts = np.nan_to_num(np.abs(indices.at_random - indices.by_rule))
+    at = np.unravel_index(shifts.argmax(), shifts.shape)
+    if shifts[at] > _LARGEST_QUIET_SHIFT:
+        name, (by_rule, at_random) = names[int(at[0])], (values[at] for values in indices)
+        warn(
+            "Ties between neighbours move the result: R's rule settles them by the order of the "
+            f"rows, and gives {name!r} {by_rule:.3f}, where breaking them at random gives "
+            f"{at_random:.3f}. {remedy}"
+        )
