@@ -8,6 +8,8 @@ BENCHMARKS = {
     "r": ["versus_r.main"],
     "regression": ["versus_r_regression.main"],
     "latency": ["latency.main"],
+    "small": ["small_job.main"],
+    "sobol": ["versus_r_sobol.main"],
     "search": ["search.main"],
     "scaling": ["scaling.main"],
     "paper": ["accuracy.paper"],

@@ -3,13 +3,12 @@
 Outputs have the rows along their last axis. A statistic replaces that axis with one of resamples.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .types import Bools, Floats, Ints
+from .types import Bools, Floats
 
-_COUNTS_AT_ONCE = 1 << 21
 _ROUNDING = 1e-13
 
 
@@ -71,17 +70,6 @@ def _centred(y: Floats) -> Floats:
 
 def whole_sample(n: int) -> Resamples:
     return Resamples(np.ones((1, n)))
-
-
-def counted(rows: Ints) -> Iterator[Resamples]:
-    """The resamples with these `rows` (resamples, n), in batches of a fixed size in memory."""
-    n = rows.shape[1]
-    step = max(1, _COUNTS_AT_ONCE // n)
-    for start in range(0, len(rows), step):
-        counts = np.empty(rows[start : start + step].shape)
-        for k, drawn in enumerate(rows[start : start + step]):
-            counts[k] = np.bincount(drawn, minlength=n)
-        yield Resamples(counts)
 
 
 def interactions(closed: Floats, subsets: Sequence[tuple[int, ...]]) -> Floats:

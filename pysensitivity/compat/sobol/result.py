@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ... import arguments
-from ...core.pick_freeze import Resamples, counted, whole_sample
+from ...core.pick_freeze import Resamples, whole_sample
 from ...core.types import Bools, Floats
 from ...inputs.outputs import Outputs
 from ...views.plotting import plot_indices
-from ..bootstrap import COLUMNS, basic_intervals, resamples, warn_if_too_few
+from ..bootstrap import COLUMNS, basic_intervals, resample_counts, warn_if_too_few
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table
 from ..printing import format_call, format_table
 from ..results import Parting, comparable_sample
@@ -110,7 +110,8 @@ class SobolDesign(SeveralOutputs):
                 return {
                     key: pd.DataFrame({"original": x}, names[key]) for key, x in original.items()
                 }
-            batches = [self._formula(y, rows) for rows in counted(resamples(n, self.nboot))]
+            counts = resample_counts(n, self.nboot, self.nboot)
+            batches = [self._formula(y, Resamples(batch)) for batch in counts]
         replicas = {key: np.hstack([batch[key] for batch in batches]).T for key in original}
         return {
             key: basic_intervals(original[key], replicas[key], self.conf, names[key])

@@ -1,0 +1,91 @@
+"""`morris`, `fast99` and the Sobol' estimators, here and in R, and the memory of a bootstrap."""
+
+import tracemalloc
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pysensitivity as ps
+from pysensitivity import r
+from r_parity_tests import environment
+from r_parity_tests.cases.calls import r_arguments
+from r_parity_tests.cases.sobol import FUNCTIONS
+
+from . import timing
+from .report import duration, short, table, times
+from .versus_r import in_r
+
+_OAT = {"type": "oat", "levels": 6, "grid.jump": 3}
+
+
+def _row(name: str, setup: str, r_call: str, call: Any) -> list[str]:
+    def seeded(_: Any = None) -> Any:
+        with r.with_seed(1):
+            return np.asarray(call()).ravel("F")
+
+    (r_seconds, expected), (seconds,) = in_r(setup, r_call), timing.medians(seeded, [None])
+    here = f"{duration(seconds)} ({times(r_seconds / seconds)})"
+    return [name, duration(r_seconds), here, short(np.abs(seeded() - expected).max())]
+
+
+def _samples(n: int) -> list[pd.DataFrame]:
+    names = [f"X{j + 1}" for j in range(8)]
+    with r.with_seed(1):
+        return [pd.DataFrame(r.matrix(r.runif(8 * n), n), columns=names) for _ in range(2)]
+
+
+def _sobol_row(function: str, n: int = 10_000, **options: Any) -> list[str]:
+    """The g-function is part of the time in both languages."""
+    draw = f"data.frame(matrix(runif(8 * {n}), {n}))"
+    X1, X2 = _samples(n)
+    listed = "".join(f", {key}={value}" for key, value in options.items())
+    return _row(
+        f"`{function}`, n = {n:,}, p = 8{listed}",
+        f"X1 <- {draw}; X2 <- {draw}; set.seed(1)",
+        f"{function}(sobol.fun, X1, X2{r_arguments(options)})$S",
+        lambda: getattr(ps, function)(ps.sobol_fun, X1, X2, **options).S,
+    )
+
+
+def rows() -> Iterator[list[str]]:
+    for p in (8, 20):
+        yield _row(
+            f"`morris`, p = {p}, r=(20, 200)",
+            "design <- list(type = 'oat', levels = 6, grid.jump = 3)",
+            f"morris(sobol.fun, {p}, c(20, 200), design)$ee",
+            lambda p=p: ps.morris(ps.sobol_fun, p, (20, 200), _OAT).ee,
+        )
+    yield _row(
+        "`fast99`, n = 10,003, p = 8",
+        "",
+        "fast99(sobol.fun, 8, 10003, q.arg = list(0, 1))$D1",
+        lambda: ps.fast99(ps.sobol_fun, 8, 10_003).D1,
+    )
+    for function in FUNCTIONS:
+        yield _sobol_row(function, nboot=100)
+    yield _sobol_row("sobolSalt", scheme="B", nboot=100)
+
+
+def _peak(n: int, nboot: int) -> str:
+    X1, X2 = _samples(n)
+    tracemalloc.start()
+    ps.soboljansen(ps.sobol_fun, X1, X2, nboot)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{peak / 1e6:,.0f} MB"
+
+
+def main() -> None:
+    if fault := environment.find().fault():
+        print(f"\nThe comparison with R is left out: {fault}")
+    else:
+        title = f"Screening and Sobol' indices beside {environment.find()}"
+        table(title, ["Call", "R", "Here", "Difference"], rows())
+    sizes = (0, 100, 1000)
+    table(
+        "Peak memory of `soboljansen` with 8 inputs",
+        ["n", *(f"nboot={nboot}" for nboot in sizes)],
+        ([f"{n:,}", *(_peak(n, nboot) for nboot in sizes)] for n in (10_000, 40_000)),
+    )
