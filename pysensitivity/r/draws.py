@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
 from ..core.types import Floats
+from .matrices import recycled
 from .stream import current
 
 _SCALARS = (float, int)
@@ -23,11 +24,12 @@ def _length(n: Any) -> int:
     return arguments.count(n, "n", 0)
 
 
-def _recycled(value: ArrayLike, name: str, n: int) -> Floats:
+def _parameter(value: ArrayLike, name: str, n: int) -> Floats:
+    """One value of a parameter for each of `n` draws."""
     values = arguments.numbers(value, name).ravel(order="F")
     if n and not len(values):
         raise ValueError(f"{name} is empty; give at least one number.")
-    return values if len(values) == n else values[np.arange(n) % len(values)]
+    return values if len(values) == n else recycled(values, n)
 
 
 def _shifted(origin: Floats, spread: Floats, draw: Callable[[int], Floats], fault: str) -> Floats:
@@ -68,7 +70,7 @@ def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
     n = _length(n)
     if isinstance(min, _SCALARS) and isinstance(max, _SCALARS) and -inf < min < max < inf:
         return current().uniforms(n, float(min), float(max - min))
-    low, high = _recycled(min, "min", n), _recycled(max, "max", n)
+    low, high = _parameter(min, "min", n), _parameter(max, "max", n)
     return _shifted(low, high - low, current().uniforms, "min exceeds max; swap them.")
 
 
@@ -79,7 +81,7 @@ def _normal(n: Any, mean: ArrayLike, sd: ArrayLike, names: tuple[str, str]) -> F
         return out if mean == 0 and sd == 1 else mean + sd * out
     fault = f"{names[1]} is negative; give a standard deviation of 0 or more."
     return _shifted(
-        _recycled(mean, names[0], n), _recycled(sd, names[1], n), current().normals, fault
+        _parameter(mean, names[0], n), _parameter(sd, names[1], n), current().normals, fault
     )
 
 
@@ -166,7 +168,7 @@ def rexp(n: Any, rate: ArrayLike = 1.0) -> Floats:
     array([0.75518183, 1.18164278])
     """
     n = _length(n)
-    rates = _recycled(rate, "rate", n)
+    rates = _parameter(rate, "rate", n)
     if (rates <= 0).any():
         raise ValueError("rate must be above 0; it is one over the mean.")
     return 1 / rates * current().exponentials(n)
@@ -198,7 +200,7 @@ def rweibull(n: Any, shape: ArrayLike, scale: ArrayLike = 1.0) -> Floats:
     array([1.15156754, 0.99424766])
     """
     n = _length(n)
-    shapes, scales = _recycled(shape, "shape", n), _recycled(scale, "scale", n)
+    shapes, scales = _parameter(shape, "shape", n), _parameter(scale, "scale", n)
     if (shapes <= 0).any():
         raise ValueError("shape must be above 0.")
 

@@ -1,4 +1,4 @@
-"""`matrix`."""
+"""`matrix`, and R's way of repeating a short vector."""
 
 from typing import Any
 
@@ -7,6 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..arguments import count
 from ..errors import warn
+
+
+def recycled(values: NDArray[Any], n: int) -> NDArray[Any]:
+    """A new vector that repeats `values` up to the length `n`. `np.resize` is far slower."""
+    return np.tile(values, -(-n // max(len(values), 1)))[:n]
 
 
 def matrix(
@@ -56,5 +61,5 @@ def matrix(
             raise ValueError(f"data is empty, so it cannot fill a {rows} by {columns} matrix.")
         if rows * columns % n or (n > 1 and rows * columns == 0):
             warn(f"data has {n} values, which do not fill a {rows} by {columns} matrix evenly.")
-        values = np.resize(values, rows * columns)
+        values = recycled(values, rows * columns)
     return values.reshape(rows, columns) if byrow else values.reshape(columns, rows).T

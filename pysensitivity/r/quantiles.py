@@ -7,16 +7,17 @@ from numpy.typing import ArrayLike
 
 from .. import arguments
 from ..core.types import Floats
+from .matrices import recycled
 
 
-def _recycled(p: ArrayLike, **parameters: Any) -> list[Floats]:
+def _in_one_shape(p: ArrayLike, **parameters: Any) -> list[Floats]:
     """`p` and the parameters in the shape of the longest, which the others fill by column."""
     given = {name: arguments.numbers(x, name) for name, x in {"p": p, **parameters}.items()}
     for name in parameters:
         if not given[name].size:
             raise ValueError(f"{name} is empty; give at least one number.")
     longest = max(given.values(), key=np.size) if given["p"].size else given["p"]
-    filled = (np.resize(x.ravel("F"), longest.size) for x in given.values())
+    filled = (recycled(x.ravel("F"), longest.size) for x in given.values())
     return [x.reshape(longest.shape, order="F") for x in filled]
 
 
@@ -79,7 +80,7 @@ def qunif(
     >>> r.qunif([0.25, 0.5], min=10, max=14)
     array([11., 12.])
     """
-    p, low, high = _recycled(p, min=min, max=max)
+    p, low, high = _in_one_shape(p, min=min, max=max)
     _refuse(low > high, "min exceeds max; swap them.")
     return low + _standard("uniform", p, lower_tail, log_p) * (high - low)
 
@@ -117,7 +118,7 @@ def qnorm(
     >>> r.qnorm([0.5, 0.975])
     array([0.        , 1.95996398])
     """
-    p, mean, sd = _recycled(p, mean=mean, sd=sd)
+    p, mean, sd = _in_one_shape(p, mean=mean, sd=sd)
     return mean + _scaled(_standard("norm", p, lower_tail, log_p), sd, "sd")
 
 
@@ -154,7 +155,7 @@ def qlnorm(
     >>> r.qlnorm([0, 0.5])
     array([0., 1.])
     """
-    p, mean, sd = _recycled(p, meanlog=meanlog, sdlog=sdlog)
+    p, mean, sd = _in_one_shape(p, meanlog=meanlog, sdlog=sdlog)
     return np.exp(mean + _scaled(_standard("norm", p, lower_tail, log_p), sd, "sdlog"))
 
 
@@ -187,7 +188,7 @@ def qexp(
     >>> r.qexp([0.5], rate=2)
     array([0.34657359])
     """
-    p, rate = _recycled(p, rate=rate)
+    p, rate = _in_one_shape(p, rate=rate)
     _refuse(rate <= 0, "rate must be above 0; it is one over the mean.")
     return _standard("expon", p, lower_tail, log_p) / rate
 
@@ -225,7 +226,7 @@ def qweibull(
     >>> r.qweibull([0.5], shape=2)
     array([0.83255461])
     """
-    p, shape, scale = _recycled(p, shape=shape, scale=scale)
+    p, shape, scale = _in_one_shape(p, shape=shape, scale=scale)
     _refuse((shape <= 0) | (scale <= 0), "shape and scale must be above 0.")
     return _standard("weibull_min", p, lower_tail, log_p, shape) * scale
 
@@ -268,7 +269,7 @@ def qgamma(
     if rate is not None and scale is not None:
         raise TypeError("qgamma takes rate or scale, which is 1 / rate. Leave one of them out.")
     given = {"rate": 1.0 if rate is None else rate} if scale is None else {"scale": scale}
-    p, shape, size = _recycled(p, shape=shape, **given)
+    p, shape, size = _in_one_shape(p, shape=shape, **given)
     _refuse((shape <= 0) | (size <= 0), f"shape and {next(iter(given))} must be above 0.")
     return _standard("gamma", p, lower_tail, log_p, shape) * (1 / size if scale is None else size)
 
@@ -309,7 +310,7 @@ def qbeta(
     >>> r.qbeta([0.25], 2, 1)
     array([0.5])
     """
-    p, a, b, ncp = _recycled(p, shape1=shape1, shape2=shape2, ncp=ncp)
+    p, a, b, ncp = _in_one_shape(p, shape1=shape1, shape2=shape2, ncp=ncp)
     _refuse((a <= 0) | (b <= 0), "shape1 and shape2 must be above 0.")
     _refuse(ncp < 0, "ncp is negative; give 0 or more.")
     central = _standard("beta", p, lower_tail, log_p, a, b)

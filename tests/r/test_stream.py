@@ -10,7 +10,10 @@ import numpy as np
 import pytest
 from scipy.special import ndtri
 
+from benchmarks import small_job
 from pysensitivity import r
+from pysensitivity.r import loops
+from pysensitivity.r.generator import BATCH, WORDS
 
 
 def numpy_uniforms(n):
@@ -44,6 +47,56 @@ def test_sampling_rejects_from_bits(n):
             pool.pop()
     assert r.sample(n, len(expected)).tolist() == expected
     assert r.runif(1) == next(uniforms)
+
+
+DRAWS = {
+    "uniforms": lambda: r.runif(700),
+    "normals": lambda: r.rnorm(700),
+    "exponentials": lambda: r.rexp(700),
+    "shuffle": lambda: r.sample(700),
+    "wide indices": lambda: r.sample(2**40, 700, replace=True),
+    "many indices": lambda: r.sample(70_000, 1500, replace=True),
+}
+
+
+@pytest.mark.parametrize("draw", DRAWS.values(), ids=DRAWS)
+@pytest.mark.parametrize("left", [0, 1, 2, 3, 50])
+def test_the_end_of_a_batch_changes_nothing(draw, left):
+    """`set_state` begins new batches, which end at other places."""
+    r.runif(1)
+    r.runif(BATCH - 1 - left)
+    before, found, after = r.get_state(), draw(), r.get_state()
+    r.set_state(before)
+    np.testing.assert_array_equal(draw(), found)
+    np.testing.assert_array_equal(r.get_state(), after)
+
+
+@pytest.mark.parametrize("n", [1, WORDS, WORDS + 1, BATCH, BATCH + 1, 3 * BATCH + WORDS])
+def test_the_state_is_numpys(n):
+    twin = np.random.RandomState()
+    twin.set_state(("MT19937", r.get_state()[2:].view(np.uint32), WORDS))
+    np.testing.assert_array_equal(r.runif(n), twin.randint(2**32, size=n, dtype=np.uint32) / 2**32)
+    _, words, position, *_ = twin.get_state()
+    assert r.get_state()[1:].view(np.uint32).tolist() == [position, *words]
+
+
+@pytest.mark.parametrize("kind", ["Rejection", "Rounding"])
+def test_compiled_loops_give_what_python_gives(kind, monkeypatch):
+    def draws(steps_in_python):
+        monkeypatch.setattr(loops, "STEPS_IN_PYTHON", steps_in_python)
+        for name in ("indices", "exponentials"):
+            monkeypatch.setattr(loops, name, loops.Loop(getattr(loops, name).function))
+        with r.with_seed(1, kind):
+            return np.concatenate([*(draw() for draw in DRAWS.values()), r.sample(2**52, 9)])
+
+    np.testing.assert_array_equal(draws(0), draws(10**9))
+
+
+def test_a_small_job_loads_no_slow_library():
+    code = f"{small_job.IN_PYTHON}import sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "pandas" in loaded
+    assert not {"numba", "joblib", "scipy", "tqdm"} & set(loaded)
 
 
 def test_a_zero_word_is_not_a_zero_uniform():
@@ -87,6 +140,14 @@ def test_threads_inside_with_seed_do_not_disturb_each_other():
         (lambda: r.runif(2, 1, 0), "min exceeds max"),
         (lambda: r.rnorm(2, sd=-1), "sd is negative"),
         (lambda: r.rnorm(2, np.nan), "mean has missing"),
+        (lambda: r.rexp(2, 0), "rate must be above 0"),
+        (lambda: r.rweibull(2, 0), "shape must be above 0"),
+        (lambda: r.randomLHS(0, 2), "n must be a whole number"),
+        (lambda: r.lhs(5, [[0, 1, 2]]), r"row \(lower, upper\)"),
+        (lambda: r.qnorm(95), "from 0 to 1"),
+        (lambda: r.qnorm(0.5, log_p=True), "logarithms"),
+        (lambda: r.qnorm(-1000, log_p=True), "underflows"),
+        (lambda: r.qgamma(0.5, 1, rate=-1), "shape and rate must be above 0"),
         (lambda: r.sample(3, 4), "replace=True"),
         (lambda: r.rmvnorm(1, [0, 0], np.eye(3)), r"sigma must have shape \(2, 2\)"),
         (lambda: r.rcmvnorm(1, [0, 0], np.eye(2), [2], [1], [0]), "count from 0"),
