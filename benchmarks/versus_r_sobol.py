@@ -50,13 +50,12 @@ def _sobol_row(function: str, n: int = 10_000, **options: Any) -> list[str]:
 
 
 def rows() -> Iterator[list[str]]:
-    for p in (8, 20):
-        yield _row(
-            f"`morris`, p = {p}, r=(20, 200)",
-            "design <- list(type = 'oat', levels = 6, grid.jump = 3)",
-            f"morris(sobol.fun, {p}, c(20, 200), design)$ee",
-            lambda p=p: ps.morris(ps.sobol_fun, p, (20, 200), _OAT).ee,
-        )
+    yield _row(
+        "`morris`, p = 8, r=(20, 200)",
+        "design <- list(type = 'oat', levels = 6, grid.jump = 3)",
+        "morris(sobol.fun, 8, c(20, 200), design)$ee",
+        lambda: ps.morris(ps.sobol_fun, 8, (20, 200), _OAT).ee,
+    )
     yield _row(
         "`fast99`, n = 10,003, p = 8",
         "",

@@ -5,7 +5,8 @@ back into R's arrays.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -14,7 +15,7 @@ import pandas as pd
 
 from .. import arguments
 from ..core.types import Floats
-from ..errors import ModelError
+from ..errors import ModelError, ModelInterrupt
 from ..inputs.models import Model
 from ..inputs.outputs import Outputs, design_outputs
 from ..inputs.running import one_call, run_model
@@ -91,41 +92,41 @@ class SeveralOutputs(RDesign):
             return _flat(y, row_axes)
 
         runner, n = replace(model, function=flattened), len(self.X)
-        try:
-            outputs = run_model(runner, one_call(runner, self.X.copy()), n, self, several=True)
-        except ModelError as error:
-            outputs = self._despite(error, _shape(given, row_axes))
-        layout = _layout(given, row_axes, outputs)
-        names: Names = [
-            layout.labels(axis, _MODEL_NAMES[axis]) for axis in range(len(layout.shape))
-        ]
-        self._estimate(outputs, Layout(layout.shape, names))
+        with _unflattened_on_failure(lambda: _shape(given, row_axes)):
+            try:
+                outputs = run_model(runner, one_call(runner, self.X.copy()), n, self, several=True)
+            except ModelError as error:
+                outputs = self._with_missing_values(error)
+            layout = _layout(given, row_axes, outputs)
+            names: Names = [
+                layout.labels(axis, _MODEL_NAMES[axis]) for axis in range(len(layout.shape))
+            ]
+            self._estimate(outputs, Layout(layout.shape, names))
         return self
 
     def tell(self, y: Any = None) -> Self:
         if not self._several_outputs:
             return super().tell(y)
         given = self.y if y is None else y
-        try:
-            outputs = design_outputs(_flat(given, 1), len(self.X), self, several=True)
-        except ModelError as error:
-            outputs = self._despite(error, _shape(given, 1))
-        layout = _layout(given, 1, outputs)
-        if y is None and layout.takes(self.output_names):
-            layout = Layout(layout.shape, self.output_names)
-        self._estimate(outputs, layout)
+        with _unflattened_on_failure(lambda: _shape(given, 1)):
+            try:
+                outputs = design_outputs(_flat(given, 1), len(self.X), self, several=True)
+            except ModelError as error:
+                outputs = self._with_missing_values(error)
+            layout = _layout(given, 1, outputs)
+            if y is None and layout.takes(self.output_names):
+                layout = Layout(layout.shape, self.output_names)
+            self._estimate(outputs, layout)
         return self
 
-    def _despite(self, error: ModelError, shape: tuple[int, ...]) -> Outputs:
+    def _with_missing_values(self, error: ModelError) -> Outputs:
         """The outputs in an error about missing values alone, if this estimator skips those."""
         values = error.y.reshape(len(error.y), -1)
         stopped = error.__cause__ is not None or error.returned is not None
-        if self._skips_missing and not stopped and not np.isinf(values).any():
-            k = values.shape[1]
-            return Outputs(values, [f"Y{j + 1}" for j in range(k)] if k > 1 else None)
-        if len(shape) == 2 and shape[0] * shape[1] == values.shape[1]:
-            error.y = values.reshape(-1, *shape, order="F")
-        raise error
+        if not self._skips_missing or stopped or np.isinf(values).any():
+            raise error
+        k = values.shape[1]
+        return Outputs(values, [f"Y{j + 1}" for j in range(k)] if k > 1 else None)
 
     @abstractmethod
     def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
@@ -145,11 +146,24 @@ def one_output(values: Any, at: tuple[int, ...]) -> Floats:
     return np.asarray(values)[index]
 
 
+@contextmanager
+def _unflattened_on_failure(further_axes: Callable[[], tuple[int, ...]]) -> Iterator[None]:
+    """Give the outputs that an error keeps the user's own shape, so that `tell` takes them back."""
+    try:
+        yield
+    except (ModelError, ModelInterrupt) as error:
+        if len(shape := further_axes()) == 2 and shape[0] * shape[1] == np.size(error.y[0]):
+            error.y = error.y.reshape(-1, *shape, order="F")
+        raise
+
+
 def _shape(y: Any, row_axes: int) -> tuple[int, ...]:
+    """The axes of an array of outputs after that of the runs, which a model of one point lacks."""
     return y.shape[row_axes:] if isinstance(y, np.ndarray) else ()
 
 
 def _flat(y: Any, row_axes: int) -> Any:
+    """Outputs with two further axes as columns, which is what the shared checks take."""
     if len(_shape(y, row_axes)) != 2:
         return y
     return y.reshape((*y.shape[:row_axes], -1), order="F")

@@ -23,7 +23,7 @@ def plot_stacked_bars(
     """Draw one bar for each row of `parts`. Without `ylim`, the axis shows at least 0 to 1."""
     tops = parts.cumsum(axis=1, skipna=False)
     ax = plot_indices({label: tops.iloc[:, [-1]]}, label, (0.0, 1.0), ax, ylim, title)
-    ax.lines[-2].set(marker="_", color="black")  # It shows the sum even if a part is negative.
+    ax.lines[-2].remove()  # The axes are set up for points at the tops, and bars replace those.
     bars = [
         ax.bar(np.arange(len(parts)), parts[name], 0.7, tops[name] - parts[name], color=f"C{k}")
         for k, name in enumerate(parts)

@@ -34,9 +34,10 @@ def fast99(
 ) -> FastResult:
     """First-order and total Sobol' indices by extended FAST, with R's numbers.
 
-    The cost is p n model runs, and nothing is random. Two kinds of `n` are traps, and get a
+    The cost is p n model runs, and nothing is random. Three kinds of `n` are traps, and get a
     warning. If 2M divides n − 1, the first-order indices are NaN. If 4 divides n, an unbounded
-    input can be infinite. An n such as 1003 avoids both.
+    input can be infinite. If n ≤ 4M² (p − 1), some inputs move in step. With M = 4, n = 1003 avoids
+    all three for up to 16 inputs.
 
     Parameters
     ----------
@@ -88,7 +89,7 @@ def fast99(
 
     s = 2 * np.pi / n * np.arange(n, dtype=np.float64)
     X = _design(search_curve(frequencies, s), quantiles, names)
-    _warn_of_traps(X, n, M, frequencies[0])
+    _warn_of_traps(X, n, M, frequencies)
     return FastResult(model=model, M=M, s=s, omega=frequencies, X=X, call=call).run(runner)
 
 
@@ -128,7 +129,14 @@ def _design(
     return pd.DataFrame(columns)
 
 
-def _warn_of_traps(X: pd.DataFrame, n: int, M: int, first: int) -> None:
+def _warn_of_traps(X: pd.DataFrame, n: int, M: int, frequencies: Ints) -> None:
+    first, p = frequencies[0], len(frequencies)
+    if len(set(frequencies.tolist())) < p:
+        warn(
+            f"Some inputs share a frequency ({listing(frequencies, 12)}), so they move in step, "
+            "and the indices can be far off, as in R. With the default omega, "
+            f"n={4 * M * M * (p - 1) + 3} or more gives each its own."
+        )
     if M * first > n // 2 - 1:
         enough = 2 * M * first + 2
         warn(

@@ -10,6 +10,7 @@ from ... import arguments
 from ...core.types import Floats
 from ...errors import listing
 from ...r import quantiles
+from .options import refuse_other_order
 
 _BY_NAME = {name: value for name, value in vars(quantiles).items() if name.startswith("q")}
 
@@ -53,11 +54,8 @@ def _parameters(q_arg: Any, names: list[str]) -> list[Any]:
             f"q_arg must have one dict or list of parameters for each of the {len(names)} inputs; "
             f'got {len(entries)}. For all of them at once, pass one, as in {{"min": 0, "max": 1}}.'
         )
-    if isinstance(q_arg, Mapping) and set(q_arg) == set(names) and list(q_arg) != names:
-        raise ValueError(
-            f"q_arg is matched to the inputs by position, as in R, but its keys are in another "
-            f"order. List them as {listing(names, 30)}."
-        )
+    if isinstance(q_arg, Mapping):
+        refuse_other_order(q_arg, "q_arg", names)
     return entries
 
 

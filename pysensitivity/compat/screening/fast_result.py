@@ -15,6 +15,7 @@ from ..designs import OTHER_MODELS, RDesign
 from ..objects.fields import Fields, as_count, as_table, as_vector
 from ..printing import format_call, format_table
 from ..results import Parting
+from ..suspect_outputs import warn_of_suspect_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +48,7 @@ class FastResult(RDesign):
 
     def _estimate(self, outputs: Outputs) -> None:
         refuse_constant(outputs, "y", self)
+        warn_of_suspect_path(outputs.values, len(self.s))
         power, first = power_spectrum(outputs.plain().reshape(-1, len(self.s))), self.omega[0]
 
         def band(step: int, count: int) -> Floats:

@@ -85,7 +85,7 @@ def morris(
     scale, runner = arguments.flag(scale, "scale"), read_r_model(model, names, model_args)
     what = f"{amount(drawn)} trajectories of {p} inputs"
     check_memory(8 * drawn * (4 * p * (p + 1) + kept * (kept < drawn)), what, "Lower r.")
-    plan = read_design(design, p)
+    plan = read_design(design, names)
     call = format_call("morris", model=model, factors=factors, r=r, design=design, **model_args)
 
     paths = (draw_paths if plan["type"] == "oat" else draw_simplexes)(plan, drawn, low, high)
@@ -106,7 +106,7 @@ def _counts(r: Any) -> tuple[int, int]:
 
 
 def _bounds(binf: Any, bsup: Any, names: list[str]) -> tuple[Floats, Floats]:
-    low, high = for_each_input(binf, "binf", len(names)), for_each_input(bsup, "bsup", len(names))
+    low, high = for_each_input(binf, "binf", names), for_each_input(bsup, "bsup", names)
     if (wrong := np.flatnonzero(low >= high)).size:
         raise ValueError(
             f"binf must be below bsup, but is not for {listing(names[j] for j in wrong)}. Swap the "

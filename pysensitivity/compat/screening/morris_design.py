@@ -19,7 +19,7 @@ _KEYS = {"oat": ("levels", "grid.jump"), "simplex": ("scale.factor",)}
 _EXAMPLE = '{"type": "oat", "levels": 6, "grid.jump": 3}'
 
 
-def read_design(design: Any, p: int) -> NamedList:
+def read_design(design: Any, names: list[str]) -> NamedList:
     """A checked copy of `design`, with its `type`."""
     if not isinstance(design, Mapping):
         raise TypeError(f"design must be a dict, such as {_EXAMPLE}; got {design!r}.")
@@ -35,12 +35,12 @@ def read_design(design: Any, p: int) -> NamedList:
         raise ValueError(f"A design of type {kind!r} needs the key {_KEYS[kind][0]!r}. Add it.")
     checked = NamedList({"type": kind})
     for key in (key for key in known[1:] if key in given):
-        values = for_each_input(given[key], f'design["{key}"]', p)
-        checked[key] = values if np.size(given[key]) > 1 else float(values[0])
+        values = for_each_input(given[key], f'design["{key}"]', names)
+        checked[key] = values if len(arguments.as_list(given[key])) > 1 else float(values[0])
     if kind == "simplex":
         arguments.number(checked["scale.factor"], 'design["scale.factor"]', 0)
     else:
-        _grid(checked, p)
+        _grid(checked, len(names))
     if "type" not in given:
         warn('design has no "type", so it is "oat". Say so, to silence this warning.')
     if kind == "oat" and "grid.jump" not in given:
@@ -78,7 +78,7 @@ def draw_paths(design: NamedList, count: int, binf: Floats, bsup: Floats) -> Flo
         order[k] = stream.samples(p, p)
         cells[k] = np.concatenate([stream.samples(n, size, replace=True)[0] for n, size in runs])
     moved = np.arange(p + 1)[:, None] > np.argsort(order, axis=1)[:, None]
-    # Rounding decides ties in the selection, so these are R's very steps.
+    # Rounding decides ties in the selection, so this arithmetic must be in R's order.
     low = (cells / (levels - 1))[:, None]
     unit = np.where(moved == rising[:, None], low + jumps / (levels - 1), low)
     return unit * (bsup - binf) + binf

@@ -11,11 +11,12 @@ import pandas as pd
 from ...core.screening import simplex_effects, step_effects
 from ...core.types import Floats
 from ...errors import ModelError
-from ...inputs.outputs import Outputs, refuse_constant
+from ...inputs.outputs import Outputs, varying_outputs
 from ...views.named_points import plot_named_points
 from ..objects.fields import Fields, as_count, as_floats, as_texts, as_vector
 from ..printing import format_call, format_table
 from ..several_outputs import SINGLE, Layout, Names, SeveralOutputs, one_output, outputs_from_r
+from ..suspect_outputs import warn_of_suspect_path
 from .options import NamedList, factor_names
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class MorrisResult(SeveralOutputs):
         self.design = NamedList(self.design)
 
     def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
-        refuse_constant(outputs, "y", self)
+        varying_outputs(outputs, "y", self)  # One constant output among several has effects of 0.
         p, X = len(self.binf), as_floats(self.X)
         points = (X - self.binf) / (self.bsup - self.binf) if self.scale else X
         paths = points.reshape(-1, p + 1, p)
@@ -67,6 +68,7 @@ class MorrisResult(SeveralOutputs):
                     np.empty(0, np.int64),
                 )
             effects = step_effects(paths, y)
+        warn_of_suspect_path(outputs.values, p + 1)
         self.y, self.output_names = layout.fold(outputs.values), layout.names
         self.ee = layout.fold(effects)
 

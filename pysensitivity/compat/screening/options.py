@@ -1,12 +1,14 @@
 """The arguments that `morris` and `fast99` share, and R's named lists."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import arguments
 from ...core.types import Floats
+from ...errors import listing
 from ...inputs.limits import amount, check_memory
 
 
@@ -39,9 +41,21 @@ def factor_names(factors: int | list[str]) -> list[str]:
     return factors if isinstance(factors, list) else arguments.labels(None, "factors", factors)
 
 
-def for_each_input(value: Any, name: str, p: int) -> Floats:
+def refuse_other_order(labels: Iterable[Any], name: str, names: list[str]) -> None:
+    """R ignores the labels of values, which is a trap if they name the inputs in another order."""
+    if any(label in names and label != own for label, own in zip(labels, names, strict=False)):
+        raise ValueError(
+            f"{name} is matched to the inputs by position, as in R, but its labels are in another "
+            f"order. List them as {listing(names, 30)}."
+        )
+
+
+def for_each_input(value: Any, name: str, names: list[str]) -> Floats:
     """One number for all the inputs, or one for each."""
-    values = arguments.vector(value, name)
+    if isinstance(value, Mapping | pd.Series):
+        refuse_other_order(value.keys(), name, names)
+        value = [x for _, x in value.items()]
+    values, p = arguments.vector(value, name), len(names)
     if len(values) not in (1, p):
         raise ValueError(
             f"{name} must be one number, or one for each of the {p} inputs; got {len(values)}."

@@ -11,9 +11,10 @@ from functools import cache
 import numpy as np
 
 from ...core.types import Floats
+from ...views.progress import progress_bar
 
-_CLOSE = 1e-11
-_POINT = 1200  # With this many binary places, an integer holds any double exactly.
+_CLOSE = 1e-11  # Distances within this relative gap may be tied on paper.
+_BINARY_PLACES = 1200  # With this many places, an integer holds any double exactly.
 
 
 def spread_out(paths: Floats, r: int) -> list[int]:
@@ -25,18 +26,20 @@ def spread_out(paths: Floats, r: int) -> list[int]:
 
     chosen, distances = [0], np.empty((r, len(paths)))
     nearest = np.full(len(paths), np.inf)
-    for k in range(1, r):
-        distances[k - 1] = _distances(paths[chosen[-1]], paths)
-        nearest = np.minimum(nearest, distances[k - 1])
-        best = np.flatnonzero(nearest >= nearest.max() * (1 - _CLOSE)).tolist()
-        if len(best) > 1 and nearest.max() > 0:
-            rivals = distances[:k, best] <= nearest[best] * (1 + _CLOSE)
-            exact = [
-                min(exactly(chosen[i], j) for i in np.flatnonzero(close))
-                for j, close in zip(best, rivals.T, strict=True)
-            ]
-            best = [best[int(np.argmax(exact))]]
-        chosen.append(best[0])
+    with progress_bar(r - 1, "trajectories") as bar:
+        for k in range(1, r):
+            distances[k - 1] = _distances(paths[chosen[-1]], paths)
+            nearest = np.minimum(nearest, distances[k - 1])
+            best = np.flatnonzero(nearest >= nearest.max() * (1 - _CLOSE)).tolist()
+            if len(best) > 1 and nearest.max() > 0:
+                rivals = distances[:k, best] <= nearest[best] * (1 + _CLOSE)
+                exact = [
+                    min(exactly(chosen[i], j) for i in np.flatnonzero(close))
+                    for j, close in zip(best, rivals.T, strict=True)
+                ]
+                best = [best[int(np.argmax(exact))]]
+            chosen.append(best[0])
+            bar.update()
     return chosen
 
 
@@ -60,7 +63,7 @@ def _nearest(squares: Floats) -> float:
     """The distance to the nearest of some points, given each one's squared differences."""
     rough = squares.sum(axis=1)
     close = squares[rough <= rough.min() * (1 + _CLOSE)].tolist()
-    return math.sqrt(min(_sum(map(_fixed, terms)) for terms in close) / (1 << _POINT))
+    return math.sqrt(min(_sum(map(_fixed, terms)) for terms in close) / (1 << _BINARY_PLACES))
 
 
 def _mean(values: list[float]) -> float:
@@ -68,12 +71,13 @@ def _mean(values: list[float]) -> float:
     terms = [_fixed(value) for value in values]
     first = _quotient(_sum(terms), len(terms))
     correction = _quotient(_sum(_rounded(term - first) for term in terms), len(terms))
-    return _rounded(first + correction) / (1 << _POINT)
+    return _rounded(first + correction) / (1 << _BINARY_PLACES)
 
 
 def _fixed(value: float) -> int:
+    """A double as a fixed-point integer, in which 80-bit sums can be copied on any processor."""
     top, bottom = value.as_integer_ratio()
-    return top << (_POINT + 1 - bottom.bit_length())
+    return top << (_BINARY_PLACES + 1 - bottom.bit_length())
 
 
 def _sum(terms: Iterable[int]) -> int:

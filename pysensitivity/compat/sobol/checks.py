@@ -1,14 +1,38 @@
-"""Outputs that give no Sobol' indices, or poor ones."""
+"""Samples and outputs that give no Sobol' indices, or poor ones."""
 
 from typing import Any
 
 import numpy as np
 
-from ...core.types import Floats
-from ...errors import ModelError, warn
-from ...inputs.outputs import Outputs, refuse_constant
+from ...core.types import Bools, Floats
+from ...errors import ModelError, listing, warn
+from ...inputs.outputs import Outputs, varying_outputs
+from ..suspect_outputs import MOST_PAIRS, rank_correlations, warn_of_suspect_outputs
 
 _LARGEST = 1e70  # The fourth power of an output must be finite.
+_ROWS_CORRELATED, _BLOCKS_COMPARED = 1000, 20
+
+
+def warn_if_dependent(A: Floats, B: Floats, names: list[str], in_groups: bool) -> None:
+    """The design mixes columns freely. With `in_groups`, the user may have kept some together."""
+    p, head = len(names), np.hstack([A[:_ROWS_CORRELATED], B[:_ROWS_CORRELATED]])
+    found = rank_correlations(head)
+    strong = np.abs(found) > max(0.3, 6 / np.sqrt(len(head)))
+    # Equal columns are no accident even in a few rows, unless they have only a few values.
+    equal = [np.array_equal(a, b) and len(np.unique(a)) > 5 for a, b in zip(A.T, B.T, strict=True)]
+    if (shared := np.flatnonzero(np.logical_or(strong[:p, p:].any(axis=1), equal))).size:
+        warn(
+            f"X2 is not independent of X1 in {listing(names[j] for j in shared)}, so the indices "
+            "are wrong. Draw X2 afresh, without reseeding or sorting, and drop any saved row "
+            "index. From a quasi-random sequence, take twice the columns and not twice the rows."
+        )
+    elif not in_groups and (pairs := np.argwhere(np.triu(strong[:p, :p], 1))).size:
+        i, j = pairs[0]
+        warn(
+            f"The inputs {names[i]!r} and {names[j]!r} have the rank correlation {found[i, j]:.2f} "
+            "in X1, but these Sobol' indices are wrong unless the inputs are independent. Shapley "
+            "effects allow for dependence: use shapley_effects or shapleyPermRand."
+        )
 
 
 def check_outputs(outputs: Outputs, n: int, design: Any) -> None:
@@ -25,18 +49,34 @@ def check_outputs(outputs: Outputs, n: int, design: Any) -> None:
             )
         values = np.where(missing, np.nanmax(values[:n], axis=0), values)
     try:
-        refuse_constant(Outputs(values, outputs.names), "y", design, n)
+        varying = varying_outputs(Outputs(values, outputs.names), "y", design, n)
     except ModelError as error:  # The error must keep the outputs as they came.
         raise ModelError(str(error), design, outputs.plain(), error.rows) from None
-    size = np.abs(values).max(axis=0)
+    size = np.abs(values).max(axis=0)[varying]
     if ((size > _LARGEST) | (size < 1 / _LARGEST)).any():
         message = "y is too large or too small for its powers to be computed. Change its units."
         raise ModelError(message, design, outputs.plain(), np.empty(0, np.int64))
+    if outputs.names and not varying.all():
+        warn(
+            f"The outputs {listing(outputs.names[j] for j in np.flatnonzero(~varying))} are "
+            "constant on X1, so their indices are NaN or mean nothing. The others are not affected."
+        )
     if missing.any():
         warn(
             f"y is missing in {missing.any(axis=1).sum():,} of {len(values):,} rows, which are "
             "skipped. That biases the indices, unless those runs failed by chance."
         )
+
+
+def warn_of_suspect_blocks(y: Floats, from_b: Bools) -> None:
+    """Compare each of the first blocks with the earlier one that shares most inputs with it."""
+    n, some = len(y) // len(from_b), from_b[:_BLOCKS_COMPARED]
+    shared = np.tril((some[:, None] == some).sum(axis=2), -1)
+    later = np.flatnonzero(shared.any(axis=1))
+    # A few chosen subsets may well have no effect at all, so their blocks need not be alike.
+    rows = np.arange(min(n, MOST_PAIRS) if len(from_b) > from_b.shape[1] else 0)
+    first, second = (n * blocks[:, None] + rows for blocks in (shared.argmax(axis=1)[later], later))
+    warn_of_suspect_outputs(y, first, second)
 
 
 def warn_if_far_from_zero(y: Floats, function: str) -> None:

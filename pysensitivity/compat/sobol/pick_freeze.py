@@ -79,7 +79,7 @@ def sobol(
     >>> x.S["original"].round(2).tolist()
     [0.3, 0.48, 0.04, -0.02, 0.2, -0.02]
     """
-    samples = _samples(SobolResult, X1, X2)
+    samples = _samples(SobolResult, X1, X2, in_groups=np.iterable(order))
     chosen, count = _order(order, samples.names)
     _check_size(samples, 1 + count, "Lower order, or use fewer rows.")
     return _run(SobolResult, model, samples, nboot, conf, model_args, order=chosen)
@@ -409,9 +409,9 @@ def sobolSalt(
     return _run(SaltResult, model, samples, nboot, conf, model_args, scheme=scheme)
 
 
-def _samples(kind: type[SobolDesign], X1: Any, X2: Any) -> Samples:
+def _samples(kind: type[SobolDesign], X1: Any, X2: Any, in_groups: bool = False) -> Samples:
     arguments.require(kind.function, X1=X1, X2=X2)
-    return read_samples(X1, X2, matrices=issubclass(kind, Pooled))
+    return read_samples(X1, X2, issubclass(kind, Pooled), in_groups)
 
 
 def _order(order: Any, names: list[str]) -> tuple[int | list[list[int]], int]:

@@ -18,7 +18,7 @@ from ..objects.fields import Fields, as_count, as_floats, as_number, as_table
 from ..printing import format_call, format_table
 from ..results import Parting, comparable_sample
 from ..several_outputs import SINGLE, Layout, Names, SeveralOutputs, one_output, outputs_from_r
-from .checks import check_outputs, warn_if_far_from_zero
+from .checks import check_outputs, warn_if_far_from_zero, warn_of_suspect_blocks
 from .formulas import Tables
 from .samples import Sample
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 Table: TypeAlias = pd.DataFrame | Floats
 
+_MOST_PLOTTED = 50  # The names of more indices could not be read.
 _HEADINGS = {
     "S": "First order indices:",
     "T": "Total indices:",
@@ -87,6 +88,7 @@ class SobolDesign(SeveralOutputs):
     def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
         n = len(self.X1)
         check_outputs(outputs, n, self)
+        warn_of_suspect_blocks(outputs.values, self.blocks())
         if self._needs_centring:
             warn_if_far_from_zero(outputs.values[:n], self.function)
         if self.nboot:
@@ -191,7 +193,8 @@ class SobolDesign(SeveralOutputs):
         """Draw the indices less their bias, with their intervals, and return the Axes.
 
         Without `ylim`, the axis shows 0 to 1 and every estimate. `choice=2` draws the second-order
-        indices of `sobolSalt`. `y_col` and `y_dim3` pick one of several outputs.
+        indices of `sobolSalt`. `y_col` and `y_dim3` pick one of several outputs. Of more than 50
+        indices, the largest are drawn.
 
         Examples
         --------
@@ -209,6 +212,11 @@ class SobolDesign(SeveralOutputs):
             )
         series = {captions[key]: self._plotted(key, at) for key in keys}
         label = "Share of the variance" if len(keys) > 1 else captions[keys[0]]
+        last = series[captions[keys[-1]]]["original"].to_numpy()
+        if len(last) > _MOST_PLOTTED:
+            shown = np.sort(np.argsort(-np.abs(last), kind="stable")[:_MOST_PLOTTED])
+            series = {caption: table.iloc[shown] for caption, table in series.items()}
+            label += f": the {_MOST_PLOTTED} largest of {len(last):,}"
         title = dict(self.layout.outputs())[at] if title is None and at else title
         return plot_indices(series, label, self._span, ax, ylim, title)
 

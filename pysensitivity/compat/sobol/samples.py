@@ -7,8 +7,9 @@ import pandas as pd
 
 from ... import arguments
 from ...core.types import Bools, Floats
-from ...errors import listing, warn
+from ...errors import listing
 from ...inputs.columns import as_frame, encode, refuse_missing
+from .checks import warn_if_dependent
 
 Sample: TypeAlias = Floats | pd.DataFrame
 
@@ -21,8 +22,11 @@ class Samples(NamedTuple):
     names: list[str]
 
 
-def read_samples(X1: Any, X2: Any, matrices: bool) -> Samples:
-    """Check both samples, and copy them. With `matrices`, frames become arrays of numbers."""
+def read_samples(X1: Any, X2: Any, matrices: bool, in_groups: bool) -> Samples:
+    """Check both samples, and copy them. With `matrices`, frames become arrays of numbers.
+
+    With `in_groups`, the inputs within a sample may depend on each other.
+    """
     first, second = as_frame(X1, "X1"), as_frame(X2, "X2")
     n, p = first.shape
     if first.shape != second.shape:
@@ -33,7 +37,8 @@ def read_samples(X1: Any, X2: Any, matrices: bool) -> Samples:
     if p < 2 or n < 2:
         raise ValueError(
             f"X1 has shape {first.shape}, but Sobol' indices need at least 2 rows and 2 inputs. "
-            "Give one row for each point and one column for each input."
+            "Give one row for each point and one column for each input. If X1 was read from a "
+            "file, check that it was split at the right character (sep=)."
         )
     names, others = _names(first, "X1"), _names(second, "X2")
     if names != others and _named(first) and _named(second) and set(names) & set(others):
@@ -48,8 +53,7 @@ def read_samples(X1: Any, X2: Any, matrices: bool) -> Samples:
         raise ValueError(
             f"X1 or X2 holds text or categories in {listing(odd or other_labels)}. {remedy}"
         )
-    if np.array_equal(A, B):
-        warn("X1 and X2 are equal, so the indices mean nothing. Draw X2 afresh, without reseeding.")
+    warn_if_dependent(A, B, names, in_groups)
     if matrices or not (labels or _named(first) or isinstance(X1, pd.DataFrame)):
         return Samples(A, B, names)
     frames = (x.set_axis(first.columns, axis=1).reset_index(drop=True) for x in (first, second))
