@@ -8,11 +8,12 @@ from ...core.elements import standardise
 from ...core.types import Bools, Floats
 from ...errors import listing, warn
 from ...inputs.table import Table
+from ..suspect_outputs import warn_of_suspect_outputs
 
 CHANCE = 0.01
 """Of the samples whose y has nothing to do with X, this share escapes the warning."""
 
-FAR_FOR_SQUARES, FAR_FOR_FITS = 1e3, 1e6
+FAR_FOR_SQUARES, _FAR_FOR_FITS = 1e3, 1e6
 """From these means, in standard deviations, R's sums of squares and its fits can be 1e-10 off."""
 
 _SEPARATED = 1 - 1e-6
@@ -69,8 +70,21 @@ def warn_of_far_means(names: list[str], columns: Floats, limit: float) -> None:
         )
 
 
-def warn_of_far_rows(table: Table, columns: Floats) -> None:
-    """Inputs whose slope is set by a few rows. `columns` are the table's values, or their ranks."""
+def warn_of_extreme_outputs(y: Floats) -> None:
+    """A few rows that hold nearly all the variance of y."""
+    no_pairs = np.empty((1, 0), np.int64)
+    warn_of_suspect_outputs(y[:, None], no_pairs, no_pairs)
+
+
+def warn_of_columns(table: Table, values: Floats, limit: float = _FAR_FOR_FITS) -> None:
+    """Check the `values` that are fitted: the table's or their ranks, and then y."""
+    _warn_of_far_rows(table, values[:, :-1])
+    warn_of_extreme_outputs(values[:, -1])
+    warn_of_far_means([*table.names, "y"], values, limit)
+
+
+def _warn_of_far_rows(table: Table, columns: Floats) -> None:
+    """Inputs whose slope is set by a few rows."""
     if (n := len(columns)) < _ENOUGH_ROWS:
         return
     few = max(1, int(_FEW_ROWS * n))

@@ -15,7 +15,7 @@ from ...inputs.table import Table
 from ...views.progress import progress_bar
 from ..bootstrap import resample_counts
 from .by_input import estimates_table, row_labels
-from .checks import FAR_FOR_FITS, separates, warn_of_far_means, warn_of_far_rows, warn_of_fit
+from .checks import separates, warn_of_columns, warn_of_fit
 from .sample import average_ranks
 
 _ENTRIES_AT_ONCE = 1 << 19  # The triangles of a batch have this many entries in all.
@@ -70,8 +70,7 @@ def estimate(
     values = average_ranks(values) if rank else values
     whole = triangle(values, np.ones(n))
     collinear = regression.collinear(whole)
-    warn_of_far_rows(table, values[:, :-1])
-    warn_of_far_means([*table.names, "y"], values, FAR_FOR_FITS)
+    warn_of_columns(table, values)
     warn_of_fit(table, whole, collinear, measure.if_collinear)
     of_resample = measure.logistic if logistic else None
     if of_resample:

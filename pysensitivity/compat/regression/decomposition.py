@@ -19,7 +19,7 @@ from ..bootstrap import resample_counts
 from ..printing import format_short_call
 from ..shapley.knn_subsets import list_subsets
 from .by_input import estimates_table, row_labels
-from .checks import FAR_FOR_FITS, separates, warn_of_far_means, warn_of_far_rows, warn_of_fit
+from .checks import separates, warn_of_columns, warn_of_fit
 from .decomposition_fit import Regressions
 from .decomposition_result import LmgResult, PmvdResult
 from .sample import average_ranks, read_nboot, read_response
@@ -198,8 +198,7 @@ def _decompose(
         ranks = average_ranks(table.values)
         table = replace(table, values=ranks, frame=pd.DataFrame(ranks, *table.frame.axes))
     fits = Regressions.of(table, response, steps if logistic else None, parl)
-    warn_of_far_rows(table, table.values)
-    warn_of_far_means([*table.names, "y"], np.column_stack([table.values, response]), FAR_FOR_FITS)
+    warn_of_columns(table, np.column_stack([table.values, response]))
     warn_of_fit(table, fits.whole, fits.collinear(), _IF_COLLINEAR[function])
 
     labels, conf_int = row_labels(table), None
