@@ -78,12 +78,12 @@ def warn_of_extreme_outputs(y: Floats) -> None:
 
 def warn_of_columns(table: Table, values: Floats, limit: float = _FAR_FOR_FITS) -> None:
     """Check the `values` that are fitted: the table's or their ranks, and then y."""
-    _warn_of_far_rows(table, values[:, :-1])
+    warn_of_far_rows(table, values[:, :-1])
     warn_of_extreme_outputs(values[:, -1])
     warn_of_far_means([*table.names, "y"], values, limit)
 
 
-def _warn_of_far_rows(table: Table, columns: Floats) -> None:
+def warn_of_far_rows(table: Table, columns: Floats) -> None:
     """Inputs whose slope is set by a few rows."""
     if (n := len(columns)) < _ENOUGH_ROWS:
         return
