@@ -7,6 +7,7 @@ BENCHMARKS = {
     "speed": ["versus_r.main", "latency.main", "search.main", "scaling.main"],
     "r": ["versus_r.main"],
     "regression": ["versus_r_regression.main"],
+    "neighbours": ["versus_r_neighbours.main"],
     "latency": ["latency.main"],
     "small": ["small_job.main"],
     "sobol": ["versus_r_sobol.main"],

@@ -163,3 +163,37 @@ def test_a_design_has_no_results_until_told():
     pd.testing.assert_frame_equal(x["Shapley"], x.to_frame())
     with pytest.raises(TypeError, match="must come from shapleysobol_knn"):
         ps.extract(x)
+
+
+@pytest.mark.parametrize("names", [None, ["load", "span", "depth"]])
+def test_linear_gaussian_effects_are_plotted(names):
+    effects = ps.shapleyLinearGaussian(np.ones(3), COV)
+    ax = ps.plot(effects if names is None else pd.Series(effects, names))
+    np.testing.assert_array_equal(ax.lines[0].get_ydata(), effects)
+    assert [label.get_text() for label in ax.get_xticklabels()] == (names or ["X1", "X2", "X3"])
+
+
+def test_linear_gaussian_warns_of_labels_in_two_orders():
+    Sigma = pd.DataFrame(COV, list("abc"), list("abc"))
+    with pytest.warns(ps.InputWarning, match="matched by position"):
+        ps.shapleyLinearGaussian(pd.Series({"c": 3, "a": 1, "b": 2}), Sigma)
+
+
+@pytest.mark.parametrize(
+    "Xset",
+    [
+        lambda n, Sj, *_: r.rmvnorm(n, np.zeros(len(Sj)), COV[Sj, Sj]),
+        lambda n, Sj, *_: r.matrix(r.rnorm(n * len(Sj)), n) @ COV[Sj, Sj],
+        lambda n, Sj, *_: r.matrix(r.rnorm(n * len(Sj)), n) @ np.linalg.cholesky(COV[Sj, Sj]),
+    ],
+)
+def test_a_sampler_that_indexes_a_block_as_in_r_is_pointed_to_ix(Xset):
+    with pytest.raises(ValueError, match=r"np\.ix_\(Sj, Sj\)"):
+        ps.shapleyPermRand(total, GAUSSIAN.Xall, Xset, 3, 10, 5)
+
+
+def test_one_weight_for_each_row_gets_a_short_error():
+    X = GAUSSIAN.Xall(4000).round()
+    with pytest.raises(ValueError, match=r"got 4,000 numbers.*not the rows") as caught:
+        ps.shapleySubsetMc(X, total(X), cat=[0], weight=r.runif(4000))
+    assert len(str(caught.value)) < 300

@@ -11,6 +11,7 @@ import pytest
 import pysensitivity as ps
 from pysensitivity import r
 from r_parity_tests import oracle
+from tests.compat import fuzz_rds
 
 FILES = Path(__file__).with_name("rds")
 
@@ -36,6 +37,12 @@ def mixed():
     return pd.DataFrame(Xall(20), columns=list("abc")).assign(soil=["sand", "clay"] * 10)
 
 
+def scaled():
+    X = mixed()
+    X.loc[:3, "soil"] = "<NA>"
+    return ps.shapleysobol_knn(None, X.assign(a=(X.a - X.a.mean()) / X.a.std()))
+
+
 def subset_mc():
     return ps.shapleySubsetMc(X := Xall(20), model(X), Ntot=30)
 
@@ -54,11 +61,18 @@ CALLS = {
     "knn_closed": lambda: ps.shapleysobol_knn(model, mixed(), U=[[3, 0], [1]]),
     "extract": lambda: ps.extract(ps.shapleysobol_knn(model, Xall(20))),
     "linear_gaussian": lambda: ps.shapleyLinearGaussian([1, 2], np.eye(2)),
-    **{f"subset_mc{form}": subset_mc for form in ("", "_bzip2", "_xz", "_version2", "_ascii")},
+    "knn_ranges": lambda: ps.shapleysobol_knn(model, mixed(), U=[[3, 2, 1, 0], [3, 2, 1], [0, 1]]),
+    "knn_scaled": scaled,
+    "sobolshap": lambda: ps.sobolshap_knn(lambda X: np.column_stack([model(X), X.a]), mixed()),
+    "pme": lambda: ps.pme_knn(model, Xall(20), marg=False),
+    **{
+        f"subset_mc{form}": subset_mc
+        for form in ("", "_bzip2", "_xz", "_version2", "_ascii", "_hexadecimal")
+    },
 }
 
 
-@pytest.mark.filterwarnings("ignore:nboot=3 is too few")
+@pytest.mark.filterwarnings("ignore::pysensitivity.InputWarning")
 @pytest.mark.parametrize("name", CALLS)
 def test_a_file_equals_the_same_call_here(name):
     r.set_seed(1)
@@ -127,6 +141,47 @@ def test_a_truncated_file_is_refused(unpack, tmp_path):
         path.write_bytes(whole[:length])
         with pytest.raises(ValueError, match="truncated or damaged"):
             ps.read_rds(path)
+
+
+def test_unmarked_text_is_in_the_encoding_of_the_header(tmp_path):
+    whole = gzip.decompress((FILES / "subset_mc.rds").read_bytes())
+    length = int.from_bytes(whole[14:18])
+    header = whole[:14] + (6).to_bytes(4) + b"CP1251"
+    # These are the flags of an ASCII text and of an unmarked one, each before the length 2.
+    ascii_name, unmarked = b"\0\4\0\x09\0\0\0\2X1", b"\0\0\0\x09\0\0\0\2"
+    body = whole[18 + length :].replace(ascii_name, unmarked + "Юг".encode("cp1251"))
+    (tmp_path / "x.rds").write_bytes(header + body)
+    assert ps.read_rds(tmp_path / "x.rds").names == ["Юг", "X2", "X3"]
+
+
+def test_a_workspace_gives_its_results_by_name():
+    """It also holds 1:1e9, which would take 8 GB if it were expanded."""
+    found = ps.read_rdata(FILES / "session.RData")
+    assert list(found) == ["effects", "exact"]
+    ps.testing.assert_same_result(found["effects"], read("subset_mc"), tol=0)
+    np.testing.assert_allclose(found["exact"], [0.2, 0.8])
+
+
+def test_a_broken_result_does_not_hide_the_others():
+    with pytest.warns(ps.InputWarning, match="'broken' in .* lacks the field 'cost'.*left out"):
+        assert list(ps.read_rdata(FILES / "partly_broken.RData")) == ["effects"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("workspace.rds", "holds no result.*'labels'"),
+        ("knn.rds", r"Read it with ps\.read_rds"),
+        ("generate.R", "not written by R's save"),
+    ],
+)
+def test_read_rdata_refuses_other_files(name, message):
+    with pytest.raises(ValueError, match=message):
+        ps.read_rdata(FILES / name)
+
+
+def test_changed_bytes_give_a_result_or_a_clear_error(tmp_path):
+    assert {fuzz_rds.attempt(seed, tmp_path) for seed in range(250)} == {"read", "refused"}
 
 
 def test_without_rdata_the_error_says_how_to_install_it(monkeypatch):

@@ -107,6 +107,8 @@ def read_rdata(path: PathLike) -> dict[str, Any]:
         objects = Parsed(*parse(data.partition(b"\n")[2])).pairs()
     results, faults = {}, []
     for name, x in objects.items():
+        if x.is_compact():  # A range such as 1:1e9 is no result, and may not fit in memory.
+            continue
         try:
             result = _result(x, f"{name!r} in {shown}")
         except NotAResultError:

@@ -18,8 +18,12 @@ class Parsed(RObject):
     node: Any
     encoding: str | None
 
+    def is_compact(self) -> bool:
+        """Whether R stored a rule for the values, which `contents` would expand."""
+        return callable(self.node.value)
+
     def contents(self) -> Any:
-        value = self.node.value() if callable(self.node.value) else self.node.value
+        value = self.node.value() if self.is_compact() else self.node.value
         match self.node.info.type.name:
             case "VEC":
                 return [Parsed(item, self.encoding) for item in value]

@@ -19,8 +19,7 @@ from ...errors import warn
 
 UNTIED = -1
 
-_LARGEST_QUIET_SHIFT = 0.02
-_BEYOND_CHANCE = 3.5  # standard errors
+_LARGEST_QUIET_SHIFT = 0.03
 
 
 class Twofold(NamedTuple):
@@ -64,16 +63,10 @@ def mean_variances(
             counts[label] += len(terms)
             if len(tied := np.flatnonzero(at_random[0] != UNTIED)):
                 others = conditional_variance(y.take(at_random[:, tied], axis=0))
-                shifts[label] += _sum_beyond_chance(others - terms[tied])
+                shifts[label] += (others - terms[tied]).sum(axis=0)
             count(len(terms))
     counts[counts == 0] = 1
     return Twofold(totals / counts, (totals + shifts) / counts)
-
-
-def _sum_beyond_chance(changes: Floats) -> Floats:
-    """The sum, or 0 if random signs would give as much: that is only the usual sampling noise."""
-    total = changes.sum(axis=0)
-    return total * (total**2 > _BEYOND_CHANCE**2 * np.square(changes).sum(axis=0))
 
 
 def warn_if_ties_matter(indices: Twofold, names: Sequence[str], remedy: str) -> None:

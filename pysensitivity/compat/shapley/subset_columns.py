@@ -78,9 +78,11 @@ def _ties_remedy(table: Table, distinct: Ints, tied: Bools) -> str:
 
 def _weights(weight: Any, listed: Ints) -> Floats:
     values = arguments.vector(weight, "weight")
-    if len(values) != len(listed) or (values < 0).any():
+    if len(values) != len(listed):
         raise ValueError(
-            f"weight must have one number, 0 or more, for each of the {len(listed)} columns in "
-            f"cat; got {values.tolist()}."
+            f"weight must have one number for each of the {len(listed)} columns in cat; got "
+            f"{len(values):,} numbers. It weighs those columns in the distance, not the rows."
         )
+    if (values < 0).any():
+        raise ValueError(f"weight must be 0 or more for each column; got {listing(values)}.")
     return values

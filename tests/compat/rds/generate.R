@@ -48,3 +48,26 @@ write("other_vector", c(1.5, 2))
 write("broken_field", structure(list(shapley = 1, names = "a"), class = "shapleySubsetMc"))
 write("broken_shape", modifyList(readRDS("perm_rand_design.rds"), list(Nv = 11)))
 save(labels, file = "workspace.rds")
+
+# rdata, by itself, misreads or refuses each of these.
+write("knn_ranges", shapleysobol_knn(model, mixed(), U = list(4:1, 4:2, 1:2)))
+write("knn_scaled", {
+    X <- mixed()
+    X$a <- scale(X$a)
+    X$soil <- addNA(replace(X$soil, 1:4, NA))
+    shapleysobol_knn(NULL, X)
+})
+write("subset_mc_hexadecimal", subset_mc(), ascii = NA)
+
+write("sobolshap", { x <- sobolshap_knn(NULL, X <- mixed()); tell(x, cbind(model(X), X$a)); x })
+write("pme", pme_knn(model, Xall(20), marg = FALSE))
+local({
+    set.seed(1)
+    effects <- subset_mc()
+    exact <- shapleyLinearGaussian(c(1, 2), diag(2))
+    broken <- readRDS("broken_field.rds")
+    one <- 1
+    rows <- 1:1e9
+    save(effects, exact, one, rows, labels, model, file = "session.RData")
+    save(effects, broken, file = "partly_broken.RData")
+})
