@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.datasets import load_diabetes
 
 import pysensitivity as ps
 from pysensitivity import r
@@ -40,10 +41,36 @@ def said(call, *data):
 
 @pytest.mark.parametrize("name", CALLS)
 def test_ties_that_move_the_result_are_reported_once(name):
-    (message,) = said(CALLS[name], *grid(1500))
-    assert "order of the rows" in message
-    assert "discrete" in message
-    assert "shapley_effects_from_data" in message
+    """Now and then R's rule is right by luck, and there is nothing to report."""
+    messages = [said(CALLS[name], *grid(1500, seed)) for seed in range(20)]
+    assert max(map(len, messages)) == 1
+    assert sum(map(len, messages)) >= 15
+    for words in ("order of the rows", "discrete", "shapley_effects_from_data"):
+        assert words in max(messages)[0]
+
+
+@pytest.mark.parametrize("options", [{}, {"U": 1}, {"n_limit": 9}])
+def test_a_result_that_gets_no_warning_is_near_the_truth(options):
+    """The model is additive, so its first-order indices are its effects."""
+    for seed in range(10):
+        X, y = grid(1500, seed)
+        x = ps.shapleysobol_knn(None, X, **options)
+        assert said(x.tell, y) or np.abs(x.to_frame().iloc[:, 0] - EXACT).max() < 0.1
+
+
+@pytest.mark.parametrize("n", [100, 400])
+def test_ties_between_the_two_sides_of_a_rank_are_not_reported(n):
+    for X in np.random.default_rng(0).normal(size=(20, n, 3)):
+        assert not said(ps.shapleysobol_knn(None, X, U=1, rescale=True).tell, X @ [1, 2, 3])
+
+
+def test_the_diabetes_data_are_reported_until_their_ties_are_declared():
+    X, y = load_diabetes(return_X_y=True, as_frame=True)
+    X /= X.std()
+    r.set_seed(1)
+    (message,) = said(lambda: ps.shapleySubsetMc(X, y, cat=["sex"], noise=True))
+    assert "gives 's4' 0.19" in message
+    assert not said(lambda: ps.shapleySubsetMc(X, y, 9000, cat=["sex"], discrete=list(X)))
 
 
 @pytest.mark.parametrize("name", CALLS)

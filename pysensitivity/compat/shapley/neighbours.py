@@ -19,7 +19,9 @@ from ...errors import warn
 
 UNTIED = -1
 
-_LARGEST_QUIET_SHIFT = 0.03
+_LARGEST_QUIET_SHIFT = 0.04
+_FAIR_USES = 4  # A row that ends the neighbours of more queries than this is favoured.
+_CHANCE = 3.5  # A sum within this many standard errors of 0 may be noise.
 
 
 class Twofold(NamedTuple):
@@ -63,10 +65,24 @@ def mean_variances(
             counts[label] += len(terms)
             if len(tied := np.flatnonzero(at_random[0] != UNTIED)):
                 others = conditional_variance(y.take(at_random[:, tied], axis=0))
-                shifts[label] += (others - terms[tied]).sum(axis=0)
+                shifts[label] += _shift(others - terms[tied], by_rule[-1, tied])
             count(len(terms))
     counts[counts == 0] = 1
     return Twofold(totals / counts, (totals + shifts) / counts)
+
+
+def _shift(changes: Floats, winners: Ints) -> Floats:
+    """The sum of the `changes` that random ties make to some terms, where the rule is to blame.
+
+    `winners` has the row that the rule gave each tie to. The rule does harm if it gives many ties
+    to one row, or if its choices lean one way, as in a table that is sorted by the output. Other
+    changes only trade one sampling error for another, as between the two sides of a rank.
+    """
+    favoured = np.bincount(winners)[winners] > _FAIR_USES
+    rest = changes[~favoured]
+    lean = rest.sum(axis=0)
+    beyond_chance = lean**2 > _CHANCE**2 * np.square(rest).sum(axis=0)
+    return changes[favoured].sum(axis=0) + lean * beyond_chance
 
 
 def warn_if_ties_matter(indices: Twofold, names: Sequence[str], remedy: str) -> None:
@@ -77,6 +93,6 @@ def warn_if_ties_matter(indices: Twofold, names: Sequence[str], remedy: str) -> 
         name, (by_rule, at_random) = names[int(at[0])], (values[at] for values in indices)
         warn(
             "Ties between neighbours move the result: R's rule settles them by the order of the "
-            f"rows, and gives {name!r} {by_rule:.3f}, where breaking them at random gives "
+            f"rows, and gives {name!r} {by_rule:.3f}, where breaking them at random gives about "
             f"{at_random:.3f}. {remedy}"
         )
