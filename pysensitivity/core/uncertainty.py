@@ -21,6 +21,16 @@ class Tally:
         self._counts = np.zeros((cells, replicates))
         self._sums = np.zeros((outputs, cells, replicates))
 
+    @classmethod
+    def of_sums(cls, sums: Floats, counts: Any) -> "Tally":
+        """From `sums` (cells, replicates, outputs) of as many terms as each replicate `counts`."""
+        tally = cls(0, 0, 0)
+        tally._counts, tally._sums = (
+            np.broadcast_to(counts, sums.shape[:2]),
+            np.moveaxis(sums, 2, 0),
+        )
+        return tally
+
     def add(self, cells: Any, replicates: Any, terms: Floats) -> None:
         """Count `terms` (..., outputs); `cells` and `replicates` broadcast to its leading shape."""
         slots = np.broadcast_to(

@@ -1,0 +1,1 @@
+"""Fitting outputs, for the regression variant and the emulator. docs/methods.md explains it."""

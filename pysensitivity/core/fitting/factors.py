@@ -1,0 +1,257 @@
+"""Factors: centred functions of one column, whose products are the terms of an expansion."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..types import Bools, Floats, Ints
+
+Term = tuple[int, ...]
+"""The numbers of its factors, in ascending order. The constant is the empty term."""
+
+_HIGHEST_DEGREE = 16
+_LEAST_DEGREE = 3
+_MOST_LABELS = 200
+_TAME = 30  # Beyond this kurtosis, a few rows decide a factor's coefficient.
+
+
+class Nodes(NamedTuple):
+    """The law of one column, as distinct ascending `values` with `weights` that sum to 1."""
+
+    values: Floats
+    weights: Floats
+
+    @classmethod
+    def of_sample(cls, column: Floats) -> "Nodes":
+        values, counts = np.unique(column, return_counts=True)
+        return cls(values, counts / len(column))
+
+    def quantile(self, share: float) -> float:
+        return float(self.values[np.searchsorted(np.cumsum(self.weights)[:-1], share)])
+
+    def kurtosis(self, values: Floats) -> float:
+        squares = np.square((values - self.weights @ values) / np.ptp(values))
+        return float(self.weights @ np.square(squares) / (self.weights @ squares) ** 2)
+
+
+class Family(Protocol):
+    """Some factors of one `column`. A low rank says that a factor is simple, and so likely."""
+
+    @property
+    def column(self) -> int: ...
+
+    @property
+    def ranks(self) -> Floats: ...
+
+    def __call__(self, x: Floats, count: int) -> Floats:
+        """The first `count` factors at `x`: shape (count, rows)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomials:
+    """Orthonormal polynomials of `warp(x)`, by their three-term recurrence."""
+
+    column: int
+    ranks: Floats
+    warp: Callable[[Floats], Floats]
+    centres: Floats
+    norms: Floats
+    kurtosis: float  # That of the first.
+
+    def __call__(self, x: Floats, count: int) -> Floats:
+        t, rows = self.warp(x), np.empty((count + 2, len(x)))
+        rows[0], rows[1] = 0, 1
+        for k in range(count):
+            rows[k + 2] = (t - self.centres[k]) * rows[k + 1] - self.norms[k] * rows[k]
+            rows[k + 2] /= self.norms[k + 1]
+        return rows[2:]
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """For each of some labels, whether a row has it."""
+
+    column: int
+    ranks: Floats
+    labels: Floats
+    shares: Floats
+
+    def __call__(self, x: Floats, count: int) -> Floats:
+        shares = self.shares[:count, None]
+        return ((x == self.labels[:count, None]) - shares) / np.sqrt(shares * (1 - shares))
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """All the factors, numbered through their families in turn.
+
+    `nodes` has each column's law, under which its factors have the mean 0 and the variance 1.
+    `plain` lists those of an ordinary linear regression.
+    """
+
+    families: tuple[Family, ...]
+    nodes: Sequence[Nodes]
+    categorical: Bools
+    plain: list[int]
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The number of each family's first factor, and then the count of all."""
+        return np.cumsum([0, *(len(family.ranks) for family in self.families)])
+
+    @cached_property
+    def column(self) -> Ints:
+        columns = np.array([family.column for family in self.families], np.int64)
+        return columns.repeat(np.diff(self.starts))
+
+    @cached_property
+    def rank(self) -> Floats:
+        return np.concatenate([[], *(family.ranks for family in self.families)])
+
+    def table(self, X: Floats) -> Floats:
+        """Every factor at the rows of `X`: shape (factors, rows)."""
+        parts = [family(X[:, family.column], len(family.ranks)) for family in self.families]
+        return np.vstack([np.empty((0, len(X))), *parts])
+
+    def some(self, numbers: Iterable[int], columns: Sequence[Floats] | Floats) -> dict[int, Floats]:
+        """The factors of these numbers, each at the values that `columns` has for its column."""
+        wanted, found = np.array(sorted(set(numbers)), np.int64), dict[int, Floats]()
+        owners = np.searchsorted(self.starts, wanted, side="right") - 1
+        for owner in np.unique(owners):
+            own, family, start = wanted[owners == owner], self.families[owner], self.starts[owner]
+            rows = family(np.ascontiguousarray(columns[family.column]), own[-1] - start + 1)
+            found |= dict(zip(own.tolist(), rows[own - start], strict=True))
+        return found
+
+    def terms_at(self, terms: Sequence[Term], X: Floats) -> Floats:
+        """The terms at the rows of `X`: shape (terms, rows)."""
+        return products(self.some((f for term in terms for f in term), X.T), terms, len(X))
+
+    def supports(self, terms: Sequence[Term]) -> Bools:
+        """The columns that each term reads: shape (terms, columns)."""
+        found = np.zeros((len(terms), len(self.nodes)), bool)
+        for row, term in zip(found, terms, strict=True):
+            row[self.column[list(term)]] = True
+        return found
+
+    def extended(self, families: Iterable[Family]) -> "Factors":
+        return replace(self, families=(*self.families, *families))
+
+
+def products(table: Floats | Mapping[int, Floats], terms: Sequence[Term], rows: int) -> Floats:
+    """The terms, from the values of their factors."""
+    found = np.empty((len(terms), rows), getattr(table, "dtype", np.float64))
+    for row, term in zip(found, terms, strict=True):
+        row[:] = table[term[0]] if term else 1
+        for factor in term[1:]:
+            row *= table[factor]
+    return found
+
+
+def choose_factors(nodes: Sequence[Nodes], categorical: Bools, rows: int) -> Factors:
+    """The factors that `rows` rows can support. They do not depend on any output."""
+    families: list[Family] = []
+    plain: list[int] = []
+    for j, law in enumerate(nodes):
+        start = sum(len(family.ranks) for family in families)
+        if len(law.values) < 2:
+            continue
+        if categorical[j]:
+            families.append(_indicators(j, law, rows))
+            plain += range(start, start + min(len(families[-1].ranks), len(law.values) - 1))
+            continue
+        own = _real_families(j, law, rows)
+        tame = next((k for k, family in enumerate(own) if family.kurtosis < _TAME), 0)
+        plain.append(start + sum(len(family.ranks) for family in own[:tame]))
+        families += own
+    return Factors(tuple(families), nodes, categorical, plain)
+
+
+def _indicators(column: int, law: Nodes, rows: int) -> Indicators:
+    common = np.argsort(-law.weights, kind="stable")[: _MOST_LABELS if len(law.values) > 2 else 1]
+    common = common[law.weights[common] * rows > 2.5]
+    ranks = np.full(len(common), max(len(common) / 2, 1))
+    return Indicators(column, ranks, law.values[common], law.weights[common])
+
+
+def _real_families(column: int, law: Nodes, rows: int) -> list[Polynomials]:
+    """Polynomials of x, of its logarithm if that differs much, and of a bounded function of it.
+
+    The last can follow any smooth function of a column with tails, where the first would explode.
+    """
+    raw = _polynomials(column, law, rows, _unchanged, _HIGHEST_DEGREE, 1)
+    if len(law.values) <= len(raw.ranks) + 1:
+        return [raw]  # They span every function of so few values.
+    families = [raw]
+    scale: Callable[[Floats], Floats] = _unchanged
+    if (logarithm := _logarithm(law, raw.kurtosis)) is not None:
+        degree = _LEAST_DEGREE if len(raw.ranks) == _HIGHEST_DEGREE else _HIGHEST_DEGREE
+        families.append(_polynomials(column, law, rows, logarithm, degree, 1.5))
+        scale = logarithm if families[1].kurtosis < raw.kurtosis else scale
+    if max(len(family.ranks) for family in families) < _HIGHEST_DEGREE:
+        scaled = Nodes(scale(law.values), law.weights)
+        ranges = (scaled.quantile(1 - tail) - scaled.quantile(tail) for tail in (0.16, 0.02, 0))
+        width = next(width for width in ranges if width > 0) / 2
+        warp = partial(_normal_rank, scale, scaled.quantile(0.5), width)
+        families.append(_polynomials(column, law, rows, warp, 12, 2))
+    return families
+
+
+def _logarithm(law: Nodes, kurtosis: float) -> Callable[[Floats], Floats] | None:
+    """log x, or for a long-tailed column that reaches 0, something like it."""
+    if law.values[0] > 0:
+        return partial(_log, law.values[0] / 1e3) if law.values[-1] > 1.1 * law.values[0] else None
+    if kurtosis < _TAME / 2:
+        return None
+    size = np.abs(law.values[law.values != 0])
+    order, weights = np.argsort(size), law.weights[law.values != 0]
+    return partial(_arcsinh, Nodes(size[order], weights[order] / weights.sum()).quantile(0.1))
+
+
+def _polynomials(
+    column: int,
+    law: Nodes,
+    rows: int,
+    warp: Callable[[Floats], Floats],
+    degree: int,
+    rank: float,
+) -> Polynomials:
+    """Stieltjes' procedure. It stops before a polynomial that only a few of the rows would feel."""
+    t, centres, norms = warp(law.values), [], [0.0]
+    before, current, kurtoses = np.zeros(len(t)), np.ones(len(t)), []
+    for k in range(min(degree, len(t) - 1)):
+        centre = float(law.weights @ (t * np.square(current)))
+        following = (t - centre) * current - norms[-1] * before
+        norm = float(np.sqrt(law.weights @ np.square(following)))
+        if k > 0 and not norm > 1e-7 * norms[1]:
+            break
+        before, current = current, following / norm
+        kurtoses.append(float(law.weights @ np.square(np.square(current))))
+        if k >= _LEAST_DEGREE and kurtoses[-1] > max(rows / 8, 5):
+            break
+        centres.append(centre)
+        norms.append(norm)
+    ranks = rank * np.arange(1.0, len(centres) + 1)
+    return Polynomials(column, ranks, warp, np.array(centres), np.array(norms), kurtoses[0])
+
+
+def _unchanged(x: Floats) -> Floats:
+    return x
+
+
+def _log(floor: float, x: Floats) -> Floats:
+    return np.log(np.maximum(x, floor))
+
+
+def _arcsinh(unit: float, x: Floats) -> Floats:
+    return np.arcsinh(x / unit)
+
+
+def _normal_rank(
+    scale: Callable[[Floats], Floats], centre: float, width: float, x: Floats
+) -> Floats:
+    return ndtr((scale(x) - centre) / width)

@@ -1,0 +1,71 @@
+"""Independent inputs: their laws as nodes, and an expansion's exact variance by interaction."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..subsets import group_equal_rows
+from ..types import Bools, Floats
+from .expansion import Expansion
+from .factors import Nodes
+
+_SCORES = np.linspace(-7.5, 7.5, 3001)
+_MOST_ATOMS = 300
+_BISECTIONS = 50
+
+
+def marginal_nodes(quantiles: Callable[[Floats], Floats], d: int) -> list[Nodes]:
+    """Each input's law, from `quantiles`, which maps uniforms (n, d) to points (n, d).
+
+    Equal steps in the normal score integrate a smooth function almost exactly, tails and all. The
+    chances of a discrete input come from bisecting for the jumps of its quantile function.
+    """
+    uniforms, density = ndtr(_SCORES), np.exp(-np.square(_SCORES) / 2)
+    grid, nodes = quantiles(np.repeat(uniforms[:, None], d, axis=1)), []
+    for column in grid.T:
+        values, codes = np.unique(column, return_inverse=True)
+        nodes.append(Nodes(values, np.bincount(codes, density) / density.sum()))
+    jumps = {
+        j: np.flatnonzero(np.diff(grid[:, j]))
+        for j in range(d)
+        if 1 < len(nodes[j].values) <= _MOST_ATOMS
+    }
+    if jumps:
+        cells = np.zeros((max(map(len, jumps.values())), d), np.int64)
+        for j, own in jumps.items():
+            cells[: len(own), j] = own
+        low, high, below = uniforms[cells], uniforms[cells + 1], np.take_along_axis(grid, cells, 0)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            same = quantiles(middle) == below
+            low, high = np.where(same, middle, low), np.where(same, high, middle)
+        for j, own in jumps.items():
+            codes = np.searchsorted(nodes[j].values, grid[[*own, -1], j])
+            chances = np.diff([0, *high[: len(own), j], 1])
+            nodes[j] = Nodes(nodes[j].values, np.bincount(codes, chances).astype(float))
+    return nodes
+
+
+def interaction_variances(expansion: Expansion, thinned: bool = False) -> tuple[Bools, Floats]:
+    """The sets of columns that its terms read, and the variance of all the terms of each set.
+
+    Factors are centred, so terms that read different columns are uncorrelated. `thinned` takes
+    every other node of a continuous law, which shows the error of the integration.
+    """
+    factors, terms = expansion.factors, expansion.terms
+    step = [1 + (thinned and len(law.values) > _MOST_ATOMS) for law in factors.nodes]
+    laws = [
+        Nodes(law.values[::k], law.weights[::k]) for law, k in zip(factors.nodes, step, strict=True)
+    ]
+    values = factors.some((f for term in terms for f in term), [law.values for law in laws])
+    supports = factors.supports(terms)
+    sets, variances = [], []
+    for rows in group_equal_rows(supports):
+        gram = np.full((len(rows), len(rows)), float(supports[rows[0]].any()))
+        for j in np.flatnonzero(supports[rows[0]]):
+            own = np.array([values[f] for k in rows for f in terms[k] if factors.column[f] == j])
+            gram *= (own * laws[j].weights) @ own.T / laws[j].weights.sum()
+        sets.append(supports[rows[0]])
+        variances.append(expansion.coefficients[rows] @ gram @ expansion.coefficients[rows])
+    return np.array(sets), np.array(variances)

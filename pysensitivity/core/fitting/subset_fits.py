@@ -1,0 +1,98 @@
+"""Regressions on many subsets of the players, all from one Gram matrix of the terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..types import Bools, Floats, Ints
+from .linear import inverse_root, regular_gram
+
+_VALUES_AT_ONCE = 1 << 20
+
+
+class Regressions(Protocol):
+    """Some regressions. `sizes` counts the terms of each."""
+
+    sizes: Ints
+
+    def solve(self, cross: Floats) -> Floats:
+        """Coefficients (regressions, terms), from the products of the terms with the targets.
+
+        `cross` has a row for each regression, or one for all.
+        """
+
+
+class _Listed:
+    """A regression for each row of `inside` (regressions, terms)."""
+
+    def __init__(self, gram: Floats, inside: Bools) -> None:
+        self._inside, self.sizes = inside, inside.sum(axis=1)
+        self._roots = [lapack.dpotrf(gram[own][:, own], lower=True)[0] for own in inside]
+
+    def solve(self, cross: Floats) -> Floats:
+        found, every = np.zeros(self._inside.shape), np.broadcast_to(cross, self._inside.shape)
+        for row, own, root, right in zip(found, self._inside, self._roots, every, strict=True):
+            row[own] = lapack.dpotrs(root, right[own], lower=True)[0]
+        return found
+
+
+class _Nested:
+    """The regressions on the first 0, 1, ... p players of an order, from one factorisation."""
+
+    def __init__(self, gram: Floats, supports: Bools, order: Ints) -> None:
+        needs = (supports * (np.argsort(order) + 1)).max(axis=1)
+        turn = np.argsort(needs, kind="stable")
+        self._root = inverse_root(gram[turn][:, turn])[:, np.argsort(turn)]
+        self._inside = needs[turn] <= np.arange(len(order) + 1)[:, None]
+        self.sizes = self._inside.sum(axis=1)
+
+    def solve(self, cross: Floats) -> Floats:
+        return (cross @ self._root.T * self._inside) @ self._root
+
+
+class Totals(NamedTuple):
+    """Sums of some measure over the rows of each replicate.
+
+    `listed` is (subsets, replicates, outputs). `gains` is (players, replicates, outputs), and has
+    by how much the measure falls when a player joins, on average over the orders. `by_order` is
+    (orders, players, outputs), and has that fall in each order, for all the rows together.
+    """
+
+    listed: Floats
+    gains: Floats
+    by_order: Floats
+
+    def plus(self, other: "Totals") -> "Totals":
+        return Totals(*(ours + theirs for ours, theirs in zip(self, other, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Subsets:
+    """The subsets to regress on: those that are `listed`, and all those along the `orders`."""
+
+    listed: Bools
+    orders: Ints
+
+    def totals(
+        self, terms: Floats, supports: Bools, rows: int, measure: Callable[[Regressions], Floats]
+    ) -> Totals:
+        """Add up `measure`, which gives (regressions, replicates, outputs) for `rows` rows.
+
+        The regressions are on the `terms` (terms, their own rows) that read only a subset's
+        players, which `supports` (terms, players) tells.
+        """
+        gram = regular_gram(terms)
+        gram[np.diag_indices_from(gram)] += 1e-10 * gram.diagonal()  # Any part can be factored.
+        step = int(np.clip(_VALUES_AT_ONCE // max(rows, len(terms) ** 2 // 4), 16, 256))
+        chunks = np.split(self.listed, range(step, len(self.listed), step))
+        listed = np.concatenate([measure(_Listed(gram, ~(~some @ supports.T))) for some in chunks])
+        gains = np.zeros((supports.shape[1], *listed.shape[1:]))
+        by_order = np.empty((len(self.orders), len(gains), listed.shape[2]))
+        for order, own in zip(self.orders, by_order, strict=True):
+            falls = -np.diff(measure(_Nested(gram, supports, order)), axis=0)
+            gains[order] += falls / len(self.orders)
+            own[order] = falls.sum(axis=1)
+        return Totals(listed, gains, by_order)
