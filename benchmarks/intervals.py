@@ -64,7 +64,7 @@ def bias() -> None:
         def run(seed: int) -> Any:
             rng = np.random.default_rng(seed)
             X = problem.inputs.sample(n, rng)
-            return ps.shapley_effects_from_data(X, problem.model(X), rng=rng)
+            return ps.shapley_effects_from_data(X, problem.model(X), variant="knn", rng=rng)
 
         found = frames(run, 100 if n * 2**problem.inputs.d < 2e6 else 20)
         mean = found[0].mean(axis=0)

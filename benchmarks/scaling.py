@@ -74,7 +74,7 @@ CASES: dict[str, tuple[str, int, Callable[[int], Any]]] = {
     "`shapley_effects_from_data`, knn": (
         "N",
         10_000,
-        lambda n: ps.shapley_effects_from_data(*sample(n), rng=0),
+        lambda n: ps.shapley_effects_from_data(*sample(n), variant="knn", rng=0),
     ),
     "`shapley_effects_from_data`, mix, budget 5 N": (
         "N",

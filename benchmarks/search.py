@@ -57,7 +57,7 @@ def tied_rows() -> Iterator[list[str]]:
         y = X.sum(axis=1)
         calls = (
             lambda X=X, y=y: ps.shapleysobol_knn(None, X).tell(y),
-            lambda X=X, y=y: ps.shapley_effects_from_data(X, y, rng=0),
+            lambda X=X, y=y: ps.shapley_effects_from_data(X, y, variant="knn", rng=0),
         )
         yield [f"{n:,}", *map(duration, timing.medians(lambda call: call(), calls, 3))]
 

@@ -13,6 +13,20 @@ UNIFORM = ps.Independent([stats.uniform(-np.pi, 2 * np.pi)] * 3)
 ISHIGAMI_EFFECTS = [0.43575, 0.44241, 0.12184]
 
 
+class Conditionals:
+    """Three Gaussians, by the protocol's two samplers."""
+
+    d, names = 3, ("u", "v", "w")
+
+    def sample(self, n, rng):
+        return rng.multivariate_normal(np.zeros(3), COV, n)
+
+    def sample_conditional(self, free, given, values, rng):
+        slopes = np.linalg.solve(COV[np.ix_(given, given)], COV[np.ix_(given, free)])
+        left = COV[np.ix_(free, free)] - COV[np.ix_(free, given)] @ slopes
+        return values @ slopes + rng.multivariate_normal(np.zeros(len(free)), left, len(values))
+
+
 def total(X):
     return np.asarray(X).sum(axis=-1)
 

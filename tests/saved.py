@@ -64,7 +64,7 @@ def make(name):
         if name == "from_data":
             with warnings.catch_warnings(action="ignore", category=ps.InputWarning):  # few rows
                 return ps.shapley_effects_from_data(
-                    sample(), of_sample(sample()), noise=True, rng=0
+                    sample(), of_sample(sample()), noise=True, variant="knn", rng=0
                 )
         design = DESIGNS[name.removesuffix("_told")][0]()
     return design if name in DESIGNS else told(design, name.removesuffix("_told"))

@@ -20,7 +20,9 @@ CALLS = {
     "permutations": lambda: ps.shapleyPermRand(total, GAUSSIAN.Xall, GAUSSIAN.Xset, 3, 10, 10),
     "subsets": lambda: ps.shapleysobol_knn(total, X),
     "runs": lambda: ps.shapley_effects(total, GAUSSIAN),
-    "queries for the errors": lambda: ps.shapley_effects_from_data(X, total(X)),
+    "queries for the errors": lambda: ps.shapley_effects_from_data(X, total(X), variant="knn"),
+    "fits": lambda: ps.shapley_effects_from_data(X, total(X)),
+    "emulators": lambda: ps.shapley_effects(total, GAUSSIAN, estimator="emulator", budget=16),
 }
 
 
@@ -56,6 +58,15 @@ def test_the_user_decides(show, monkeypatch):
     assert ("100%" in written(monkeypatch, call, terminal=not show)) is show
 
 
+@pytest.fixture
+def _ctrl_c_works():
+    """A shell makes its background jobs ignore the signal."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_ctrl_c_works")
 def test_ctrl_c_leaves_the_other_searches_undone(monkeypatch):
     calls, nearest = [], Space.nearest
 

@@ -11,12 +11,15 @@ from distributed import Client, LocalCluster
 import pysensitivity as ps
 from tests.cases import GAUSSIAN
 
+pytestmark = pytest.mark.filterwarnings("ignore:Ties between neighbours")
+
 X = np.random.default_rng(0).normal(size=(3000, 4)).round(1)
 Y = ps.ishigami_fun(X)
 FEW_BATCHES = {"budget": 4000, "batch_size": 250, "rng": 1}
 CALLS = [
     lambda n: ps.shapley_effects(ps.ishigami_fun, GAUSSIAN, n_jobs=n, **FEW_BATCHES),
-    lambda n: ps.shapley_effects_from_data(X, Y, n_jobs=n, rng=1),
+    lambda n: ps.shapley_effects_from_data(X[:500], Y[:500], n_jobs=n, rng=1),
+    lambda n: ps.shapley_effects_from_data(X, Y, variant="knn", n_jobs=n, rng=1),
     lambda n: ps.shapley_effects_from_data(
         X, Y, ps.ishigami_fun, variant="mix", n_jobs=n, **FEW_BATCHES
     ),

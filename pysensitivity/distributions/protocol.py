@@ -98,6 +98,10 @@ class CheckedInputs:
             )
         return points
 
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        """Points (n, d), from a distribution that has no `transform`."""
+        return self._checked(self.inputs.sample(n, rng), (n, self.d), "sample")
+
     def sharing(self, frozen: Bools, orders: Ints, size: int, rng: np.random.Generator) -> Floats:
         """For each row of `frozen` (m, g, d), `size` points that share those inputs.
 
@@ -109,7 +113,7 @@ class CheckedInputs:
             uniforms = np.where(frozen[:, :, None], uniforms[:, :, :1], uniforms)
             return self.transform(uniforms.reshape(m, -1, d), orders).reshape(m, g, size, d)
         frozen = frozen.reshape(-1, d)
-        first = self._checked(self.inputs.sample(m * g, rng), (m * g, d), "sample")
+        first = self.sample(m * g, rng)
         points = first[:, None].repeat(size, axis=1)
         for rows in group_equal_rows(frozen):
             free, given = np.flatnonzero(~frozen[rows[0]]), np.flatnonzero(frozen[rows[0]])

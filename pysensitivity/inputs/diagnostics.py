@@ -29,10 +29,11 @@ def few_valued(table: Table, distinct: Ints) -> Bools:
     return (distinct > 1) & (distinct <= FEW_VALUES) & (4 * distinct <= len(table.values))
 
 
-def warn_of_sample(table: Table, distinct: Ints, y: Floats) -> None:
-    """What disturbs every estimator that looks for neighbours."""
+def warn_of_sample(table: Table, distinct: Ints, y: Floats, neighbours: bool = True) -> None:
+    """What disturbs every estimator for a sample, or those that look for `neighbours`."""
     _warn_of_useless_columns(table, distinct, y)
-    _warn_of_copied_rows(table, distinct)
+    if neighbours:
+        _warn_of_copied_rows(table, distinct)
     _warn_of_similar_labels(table)
 
 

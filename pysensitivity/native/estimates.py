@@ -61,6 +61,15 @@ class Estimates:
             return self.elements[1 + p + sum(range(p)) - sum(subset)]
         return np.full_like(self.variance, np.nan)
 
+    def with_errors_times(self, factor: float) -> "Estimates":
+        scale = np.append(1, np.full(len(self.variance) - 1, factor))[:, None]
+        return replace(
+            self,
+            parts=self.parts * scale,
+            elements=self.elements * scale,
+            variance=self.variance * scale,
+        )
+
     def with_ends_only(self) -> "Estimates":
         """The same, with only the elements of the `end_subsets`."""
         kept = [self.element(np.flatnonzero(u).tolist()) for u in end_subsets(len(self.parts))]

@@ -17,6 +17,10 @@ def sobol_knn(X, y):
 
 
 def from_data(X, y):
+    return ps.shapley_effects_from_data(X, y, variant="knn", rng=1).effects
+
+
+def regression(X, y):
     return ps.shapley_effects_from_data(X, y, rng=1).effects
 
 
@@ -24,9 +28,11 @@ def from_data(X, y):
 def _without_remarks_on_r():
     """These tables have ties and text. tests/compat checks what R's functions say about that."""
     warnings.filterwarnings("ignore", "Ties between neighbours|The text columns .* not in cat")
+    # Many tests replace a column that y depends on.
+    warnings.filterwarnings("ignore", "X explains only about")
 
 
-@pytest.fixture(params=[subset_mc, sobol_knn, from_data])
+@pytest.fixture(params=[subset_mc, sobol_knn, from_data, regression])
 def effects(request):
     """Each public function that takes a sample, returning its effects as a Series."""
     return request.param

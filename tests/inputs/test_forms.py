@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import pysensitivity as ps
 
-from .conftest import from_data, sobol_knn, subset_mc
+from .conftest import from_data, regression, sobol_knn, subset_mc
 
 
 def read_only(data):
@@ -107,7 +107,7 @@ LABEL_FORMS = {
 def all_with_labels(X, y):
     with ps.r.with_seed(1):
         listed = ps.shapleySubsetMc(X, y, cat="c").shapley
-    return [listed, sobol_knn(X, y), from_data(X, y)]
+    return [listed, sobol_knn(X, y), from_data(X, y), regression(X, y)]
 
 
 @pytest.mark.parametrize("form", LABEL_FORMS)
@@ -140,7 +140,7 @@ def test_booleans_are_numbers_for_r_and_labels_for_python(X, y, dtype):
     flags, numbers = X.assign(c=(X.c > 0.5).astype(dtype)), X.assign(c=1.0 * (X.c > 0.5))
     np.testing.assert_array_equal(sobol_knn(flags, y), sobol_knn(numbers, y))
     labelled = ps.shapley_effects_from_data(numbers, y, categorical="c", rng=1)
-    np.testing.assert_array_equal(from_data(flags, y), labelled.effects)
+    np.testing.assert_array_equal(regression(flags, y), labelled.effects)
 
 
 def test_names_are_kept(effects, X, y):

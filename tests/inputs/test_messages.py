@@ -10,6 +10,8 @@ from scipy import sparse
 
 import pysensitivity as ps
 
+from .conftest import from_data, sobol_knn, subset_mc
+
 
 def with_value(data, value, rows=(3, 7)):
     changed = data.astype(object if isinstance(value, str) else data.dtype)
@@ -163,6 +165,7 @@ def test_doubtful_columns(effects, X, y, case):
 
 
 @pytest.mark.parametrize("rows", [np.arange(80).repeat(2), np.arange(80) ** 2 % 79])
+@pytest.mark.parametrize("effects", [subset_mc, sobol_knn, from_data])
 def test_repeated_rows(effects, X, y, rows):
     with pytest.warns(ps.InputWarning, match="rows of X repeat another row.*mean of its outputs"):
         effects(X.iloc[rows], y.iloc[rows])
@@ -195,11 +198,14 @@ def test_labels_too_large_for_a_float_stay_apart(X, y):
     assert found.equals(expected)
 
 
-def test_an_output_of_pure_noise_nearly_always_gets_a_warning():
+@pytest.mark.parametrize("variant", ["knn", "regression"])
+def test_an_output_of_pure_noise_nearly_always_gets_a_warning(variant):
     rng = np.random.default_rng(0)
     with pytest.warns(ps.InputWarning, match="explain none") as caught:  # noqa: PT031
         for _ in range(30):
-            ps.shapley_effects_from_data(rng.random((200, 2)), rng.random(200), noise=True, rng=rng)
+            ps.shapley_effects_from_data(
+                rng.random((200, 2)), rng.random(200), noise=True, variant=variant, rng=rng
+            )
     assert len(caught) >= 26
 
 

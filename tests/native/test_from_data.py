@@ -79,9 +79,9 @@ def test_the_smallest_budget_is_the_one_in_the_error(method):
 
 def test_units_of_the_columns_do_not_matter_unless_asked():
     y, units = total(X[:500]), [40, 1, 0.25]
-    plain = ps.shapley_effects_from_data(X[:500], y, rng=0).effects
+    plain = ps.shapley_effects_from_data(X[:500], y, variant="knn", rng=0).effects
     np.testing.assert_allclose(
-        ps.shapley_effects_from_data(X[:500] * units + 1e6, y, rng=0).effects, plain
+        ps.shapley_effects_from_data(X[:500] * units + 1e6, y, variant="knn", rng=0).effects, plain
     )
     unscaled = ps.shapley_effects_from_data(X[:500] * units, y, scale=False, rng=0).effects
     assert np.abs(unscaled - plain).max() > 0.01
@@ -92,7 +92,7 @@ def test_sorted_rows_do_not_win_ties():
     frame = pd.DataFrame(rng.integers(3, size=(6000, 3)), columns=list("abc"))
     frame = frame.sort_values(["a", "b", "c"], ignore_index=True)
     y = frame.a + frame.b * frame.c
-    result = ps.shapley_effects_from_data(frame, y, rng=0)
+    result = ps.shapley_effects_from_data(frame, y, variant="knn", rng=0)
     assert_within_errors(result.to_frame(), twins.population_effects(frame, y), largest=0.01)
 
 
@@ -148,13 +148,16 @@ def test_neighbours_agree_with_enumeration_on_a_repeated_factorial():
     exact = twins.population_effects(FACTORIAL, STRENGTH)
     result = ps.shapley_effects_from_data(frame, y, estimator="double_mc", rng=0)
     assert_within_errors(result.to_frame(), exact, largest=0.02)
-    np.testing.assert_allclose(ps.shapleySubsetMc(frame, y).shapley, exact, atol=0.02)
+    np.testing.assert_allclose(
+        ps.shapleySubsetMc(frame, y, cat=list(frame)).shapley, exact, atol=0.02
+    )
 
 
 def test_neighbours_on_a_small_factorial_are_flagged():
     with pytest.warns(ps.InputWarning, match="small full factorial"):
         ps.shapley_effects_from_data(FACTORIAL, STRENGTH, estimator="double_mc")
-    assert ps.shapley_effects_from_data(FACTORIAL[1:], STRENGTH[1:]).estimator == "double_mc"
+    incomplete = ps.shapley_effects_from_data(FACTORIAL[1:], STRENGTH[1:], variant="knn")
+    assert incomplete.estimator == "double_mc"
 
 
 def test_estimators_agree_on_a_ratio_of_dependent_inputs():

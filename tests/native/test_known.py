@@ -20,6 +20,7 @@ from tests.cases import (
     GAUSSIAN_EFFECTS,
     ISHIGAMI_EFFECTS,
     UNIFORM,
+    Conditionals,
     assert_within_errors,
     total,
 )
@@ -175,20 +176,6 @@ def test_perfect_correlation(rho):
     assert_within_errors(result.to_frame(), ps.shapleyLinearGaussian(np.ones(3), cov))
 
 
-class Conditionals:
-    """Three Gaussians, by the protocol's two samplers."""
-
-    d, names = 3, ("u", "v", "w")
-
-    def sample(self, n, rng):
-        return rng.multivariate_normal(np.zeros(3), COV, n)
-
-    def sample_conditional(self, free, given, values, rng):
-        slopes = np.linalg.solve(COV[np.ix_(given, given)], COV[np.ix_(given, free)])
-        left = COV[np.ix_(free, free)] - COV[np.ix_(free, given)] @ slopes
-        return values @ slopes + rng.multivariate_normal(np.zeros(len(free)), left, len(values))
-
-
 class Transform:
     """The same, by the protocol's transform."""
 
@@ -326,7 +313,10 @@ def test_a_crash_after_the_pilot_keeps_the_pilot():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"estimator": "mc"}, "estimator must be one of 'coupled', 'double_mc', 'pick_freeze'"),
+        (
+            {"estimator": "mc"},
+            "estimator must be one of 'coupled', 'emulator', 'double_mc', 'pick_freeze'",
+        ),
         ({"estimator": "coupled", "aggregation": "subset"}, "works along orders"),
         ({"estimator": "coupled", "allocation": "optimal"}, "allocation applies to"),
         ({"budget": 1e3 + 0.5}, "budget must be a whole number"),

@@ -14,6 +14,7 @@ from ...inputs.outputs import Centred, Outputs
 from ...inputs.running import Workers
 from ...inputs.table import Table
 from ..estimates import Estimates
+from ..factorial import enumerated
 from ..method import Method
 
 
@@ -67,6 +68,11 @@ class Found(NamedTuple):
     estimates: Estimates
     cost: int | None = None
     exact: bool = False
+
+    @classmethod
+    def of_factorial(cls, codes: Ints, players: Players, centred: Centred) -> "Found":
+        method = Method("enumeration", "subset", players.count)
+        return cls(method, enumerated(codes, players, centred), exact=True)
 
 
 class SampleEstimator(ABC):

@@ -12,9 +12,9 @@ from ...errors import warn
 from ...inputs import diagnostics
 from ...inputs.limits import amount, check_memory
 from ...inputs.outputs import Outputs
+from ..factorial import factorial_codes
 from ..method import DOUBLE_MC, LEAST_TERMS, PICK_FREEZE, RUNS_PER_PLAYER, Method, affords_subsets
 from .estimator import Found, Observed, Sample, SampleEstimator
-from .factorial import enumerated, factorial_codes
 
 if TYPE_CHECKING:
     from .neighbour_search import NeighbourSearch
@@ -114,7 +114,7 @@ class Knn(_Neighbours):
         diagnostics.warn_of_sample(sample.table, sample.distinct, observed.outputs.values)
         if sample.categorical.all() and (codes := factorial_codes(values, y)) is not None:
             if options.estimator is None and options.aggregation is None and not options.noise:
-                return enumerated(codes, sample.players, observed.centred)
+                return Found.of_factorial(codes, sample.players, observed.centred)
             if len(y) / sample.distinct.prod() * sample.distinct.min() < _SMALL_CELL:
                 warn(
                     "X is a small full factorial. Neighbours treat it as a random sample, which "

@@ -2,15 +2,18 @@
 
 from typing import Literal
 
+from .emulator import EmulatorOfRuns
 from .estimator import SampleEstimator
 from .neighbours import Knn, Mix
+from .regression import Regression
 
-VariantName = Literal["knn", "mix"]
+VariantName = Literal["regression", "emulator", "knn", "mix"]
 
-_KNN = Knn()
-VARIANTS: dict[str, SampleEstimator] = {variant.name: variant for variant in (_KNN, Mix())}
+VARIANTS: dict[str, SampleEstimator] = {
+    variant.name: variant for variant in (Regression(), EmulatorOfRuns(), Knn(), Mix())
+}
 
 
 def default_variant(named: list[str]) -> SampleEstimator:
-    """The first variant that takes any of the arguments that the user has `named`."""
-    return _KNN
+    """The first variant that takes most of the arguments that the user has `named`."""
+    return max(VARIANTS.values(), key=lambda variant: len(set(named) & set(variant.takes)))

@@ -37,8 +37,11 @@ class Coupled(MonteCarlo):
                 'estimator="coupled" needs inputs with a method transform(uniforms, order). Add '
                 'one, or use estimator="double_mc".'
             )
-        p = request.players.count
-        return Method(self.name, request.aggregation or "permutation", p, 2, unit_runs=p + 1)
+        return self.along_orders(request.players.count, request.aggregation or "permutation")
+
+    @classmethod
+    def along_orders(cls, p: int, aggregation: str) -> Method:
+        return Method(cls.name, aggregation, p, 2, unit_runs=p + 1)
 
     def plan(
         self,

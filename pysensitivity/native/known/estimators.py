@@ -4,17 +4,21 @@ from typing import Literal
 
 from ..method import DOUBLE_MC, PICK_FREEZE
 from .coupled import Coupled
+from .emulator import Emulator
 from .estimator import KnownEstimator, Request
 from .paper import PaperEstimator
 
-EstimatorName = Literal["coupled", "double_mc", "pick_freeze"]
+EstimatorName = Literal["coupled", "emulator", "double_mc", "pick_freeze"]
 
-_COUPLED, _DOUBLE_MC = Coupled(), PaperEstimator(DOUBLE_MC)
+_COUPLED, _EMULATOR, _DOUBLE_MC = Coupled(), Emulator(), PaperEstimator(DOUBLE_MC)
 ESTIMATORS: dict[str, KnownEstimator] = {
-    estimator.name: estimator for estimator in (_COUPLED, _DOUBLE_MC, PaperEstimator(PICK_FREEZE))
+    estimator.name: estimator
+    for estimator in (_COUPLED, _EMULATOR, _DOUBLE_MC, PaperEstimator(PICK_FREEZE))
 }
 
 
 def default_estimator(request: Request) -> KnownEstimator:
-    """The coupled estimator, if the inputs and the aggregation allow it."""
+    """The coupled estimator, if the inputs and the aggregation allow it. Only one takes noise."""
+    if request.noise:
+        return _EMULATOR
     return _COUPLED if request.inputs.transforms and request.aggregation != "subset" else _DOUBLE_MC

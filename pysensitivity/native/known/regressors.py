@@ -9,6 +9,9 @@ import pandas as pd
 
 from ...core.types import Floats
 
+_SPREAD_ROWS = 512
+_MOST_ROWS = 8192
+
 
 class Regressor(Protocol):
     """An unfitted regressor in scikit-learn's manner."""
@@ -24,7 +27,7 @@ SurrogateLike = bool | Literal["auto"] | Regressor | None
 class LinearPlusBoosting:
     """`surrogate=True`: a linear fit, and gradient boosting on what that leaves."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, zero: float) -> None:
         self._seed = seed
 
     def fit(self, X: Floats, y: Floats) -> Self:
@@ -46,8 +49,41 @@ class LinearPlusBoosting:
         return np.sum([model.predict(X) for model in self._models], axis=0)
 
 
-READY_MADE: dict[str, Callable[[int], Regressor]] = {"default": LinearPlusBoosting}
-"""By the name under which a design stores it, how to make a regressor from a seed."""
+class BestLearner:
+    """`surrogate="auto"`: the best of the emulator's learners."""
+
+    def __init__(self, seed: int, zero: float) -> None:
+        self._seed, self._zero = seed, zero
+
+    def fit(self, X: Floats, y: Floats) -> Self:
+        from threadpoolctl import threadpool_limits
+
+        from ...core.fitting.contest import best_entry, bounded
+        from ...core.fitting.factors import Nodes, choose_factors
+
+        factors = choose_factors(
+            list(map(Nodes.of_sample, X.T)), np.zeros(X.shape[1], bool), len(X)
+        )
+        # The points of one term lie side by side and are alike, so they are taken far apart.
+        rows = np.argsort(np.arange(len(y)) % max(len(y) // _SPREAD_ROWS, 1), kind="stable")[
+            :_MOST_ROWS
+        ]
+        with threadpool_limits(1):
+            best = best_entry(
+                factors, X[rows], y[rows], self._zero, X[rows[:256]], self._seed, True
+            )
+        self.predict = bounded(best.function, np.append(y, 2 * y))
+        return self
+
+
+READY_MADE: dict[str, Callable[[int, float], Any]] = {
+    "default": LinearPlusBoosting,
+    "auto": BestLearner,
+}
+"""By the name under which a design stores it, how to make a regressor.
+
+It takes a seed, and what must be added to the centred outputs to give them their own zero.
+"""
 
 
 def read_surrogate(surrogate: Any) -> str | Regressor | None:
@@ -88,17 +124,21 @@ class FittedRegressors:
             try:
                 with warnings.catch_warnings(record=True) as caught:
                     warnings.simplefilter("always")
-                    model = self._fit(regressor, X, output, seed)
+                    model = self._fit(regressor, X, output, seed, offset[j] / scale[j])
             except ValueError:
                 self._scale[j], self._offset[j], caught = scale[j], offset[j], []
-                model = self._fit(regressor, X, output * scale[j] + offset[j], seed)
+                model = self._fit(regressor, X, output * scale[j] + offset[j], seed, 0)
             for warning in caught:  # Only the warnings of the fit that counts are passed on.
                 warnings.warn(warning.message, stacklevel=1)
             self._models.append(model)
 
-    def _fit(self, regressor: str | Regressor, X: Floats, y: Floats, seed: int) -> Regressor:
+    def _fit(
+        self, regressor: str | Regressor, X: Floats, y: Floats, seed: int, zero: float
+    ) -> Regressor:
         model = (
-            READY_MADE[regressor](seed) if isinstance(regressor, str) else _copy(regressor, seed)
+            READY_MADE[regressor](seed, zero)
+            if isinstance(regressor, str)
+            else _copy(regressor, seed)
         )
         model.fit(self._points(X), y)
         return model

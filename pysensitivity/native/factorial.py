@@ -5,15 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from ...core.elements import exact_residual
-from ...core.players import Players
-from ...core.subsets import members
-from ...core.types import Floats, Ints
-from ...inputs.outputs import Centred
-from ..estimates import Estimates, from_subsets
-from ..many_outputs import by_blocks, output_blocks
-from ..method import Method
-from .estimator import Found
+from ..core.elements import exact_residual
+from ..core.players import Players
+from ..core.subsets import members
+from ..core.types import Floats, Ints
+from ..inputs.outputs import Centred
+from .estimates import Estimates, from_subsets
+from .many_outputs import by_blocks, output_blocks
 
 _MOST_WORK = 1 << 29
 
@@ -35,15 +33,15 @@ def level_codes(values: Floats) -> Ints:
     return np.array([np.unique(column, return_inverse=True)[1] for column in values.T])
 
 
-def enumerated(codes: Ints, players: Players, centred: Centred) -> Found:
-    blocks = output_blocks(centred.varying, 3 << players.count)
-    estimates = by_blocks(partial(exact_elements, codes, players), centred.y, blocks)
-    return Found(Method("enumeration", "subset", players.count), estimates, exact=True)
-
-
-def exact_elements(
-    codes: Ints, players: Players, y: Floats, weights: Floats | None = None
+def enumerated(
+    codes: Ints, players: Players, centred: Centred, weights: Floats | None = None
 ) -> Estimates:
+    """The exact estimates for rows with these levels, which may have unequal `weights`."""
+    blocks = output_blocks(centred.varying, 3 << players.count)
+    return by_blocks(partial(_exact_elements, codes, players, weights), centred.y, blocks)
+
+
+def _exact_elements(codes: Ints, players: Players, weights: Floats | None, y: Floats) -> Estimates:
     """Every E_u of a population that has every combination of the levels, with no error."""
     p = players.count
     elements = np.zeros((2**p, 3, y.shape[1]))

@@ -1,0 +1,235 @@
+"""From runs and their distribution to estimates, through an emulator, with the fit's error."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.fitting.contest import Entry, best_entry, bounded, cross_validate
+from ...core.fitting.factors import Factors, Term, choose_factors
+from ...core.fitting.learners import Function, learn_expansion
+from ...core.fitting.leftovers import missed_structure, nearest_rows
+from ...core.fitting.subset_fits import Regressions
+from ...core.players import Players
+from ...core.types import Floats, Ints
+from ...errors import warn
+from ...inputs.outputs import Centred
+from ...views.progress import progress_bar
+from ..estimates import Estimates, Fit, weighted_sum
+from ..factorial import enumerated
+from ..many_outputs import output_blocks, side_by_side
+from ..subset_tables import choose_subsets, from_totals, lists_subsets, principal_components
+from .free_runs import FEW_RUNS, FreeRuns, elements_of
+from .input_space import InputSpace
+from .regressors import FittedRegressors
+
+LEAST_RUNS = 16
+
+_OWN_EMULATORS_UP_TO = 8  # More outputs than this are emulated through their principal components.
+_REPLICATES = 64
+_ROWS_FOR_ERRORS = 8192
+_ROUNDING = 1e-9
+_EXACT_FIT = 1e-8
+_HIDDEN_VARIANCE = 1.5
+_POOR_FIT = 0.05
+_USELESS_FIT = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Emulation:
+    """Runs at the points `X`. `regressor` is the user's own, if there is one."""
+
+    X: Floats
+    centred: Centred
+    space: InputSpace
+    players: Players
+    regressor: Any
+    noise: bool
+    progress: bool | None
+    rng: np.random.Generator
+
+    def estimates(self) -> Estimates:
+        from threadpoolctl import threadpool_limits
+
+        if not self.noise and (exact := self._enumerated()) is not None:
+            return exact
+        outputs = np.flatnonzero(self.centred.varying)
+        factors = choose_factors(self.space.nodes, np.zeros(self.X.shape[1], bool), len(self.X))
+        each = self._one_by_one if len(outputs) <= _OWN_EMULATORS_UP_TO else self._together
+        with threadpool_limits(1):  # The number of threads would change the rounding.
+            found = side_by_side(each(factors, outputs), len(self.centred.varying))
+        assert found.fit is not None
+        return replace(found, notes=_judge(found.fit.slack[outputs], self.noise))
+
+    def _enumerated(self) -> Estimates | None:
+        """The exact elements, if the model has been run at every point that the inputs have."""
+        if self.space.combinations != len(self.X) or len(self.X) << self.players.count > 1 << 29:
+            return None
+        laws = list(zip(self.space.nodes, self.X.T, strict=True))
+        if not all(np.isin(x, law.values).all() for law, x in laws):
+            return None
+        codes = np.array([np.searchsorted(law.values, x) for law, x in laws])
+        if np.unique(codes, axis=1).shape[1] < len(self.X):
+            return None
+        weights = np.prod([law.weights[own] for (law, _), own in zip(laws, codes, strict=True)], 0)
+        found = enumerated(codes, self.players, self.centred, weights)
+        none = np.zeros(len(self.centred.varying))
+        return replace(found, fit=Fit(none, none + _ROUNDING, ["table of every point"] * len(none)))
+
+    def _one_by_one(self, factors: Factors, outputs: Ints) -> Iterator[tuple[Ints, Estimates]]:
+        with progress_bar(len(outputs), "emulators", self.progress) as bar:
+            for j in outputs:
+                y, scale, offset = (
+                    self.centred.y[:, j],
+                    self.centred.scale[j],
+                    self.centred.offset[j],
+                )
+                entry = self._entry(factors, y, scale, offset)
+                own, doubt = self._own_elements(entry, entry.loss / y.var())
+                found = self._with_errors(
+                    own, _Fitted(self, factors, [entry]), np.ones((1, 1)), y[:, None]
+                )
+                assert found.fit is not None
+                found.fit.slack[:] = np.clip(doubt, found.fit.slack, 1)
+                yield np.array([j]), found
+                bar.update(1)
+
+    def _own_elements(self, entry: Entry, misfit: float) -> tuple[Estimates, float]:
+        """An emulator's elements, and a slack for what its far tails leave in doubt.
+
+        If much of its variance lies where no new point came, only an exact fit is believed.
+        """
+        found = elements_of(entry.function, misfit, self.space, self.players, self.rng)
+        if misfit < _EXACT_FIT or found.variance[0, 0] < _HIDDEN_VARIANCE * entry.fresh[0].var():
+            return found, 0
+        tame = bounded(entry.function, entry.fresh[0])
+        kept = elements_of(tame, misfit, self.space, self.players, self.rng)
+        gaps = found.parts[:, 0] / found.shared[0] - kept.parts[:, 0] / kept.shared[0]
+        return kept, 2 * float(np.abs(np.nan_to_num(gaps, nan=1)).max())
+
+    def _together(self, factors: Factors, outputs: Ints) -> Iterator[tuple[Ints, Estimates]]:
+        components, entries = principal_components(self.centred.y[:, outputs].T), []
+        with progress_bar(len(components), "emulators", self.progress) as bar:
+            for component in components:
+                entries.append(self._entry(factors, component, 1, 0))
+                bar.update(1)
+        free, p = FreeRuns(self.space, self.players, FEW_RUNS, self.rng), self.players.count
+        values = free.outputs(*(bounded(entry.function, entry.fresh[0]) for entry in entries))
+        fitted = _Fitted(self, factors, entries, len(outputs))
+        for block in output_blocks(self.centred.varying, 2 * FEW_RUNS):
+            y = self.centred.y[:, block]
+            own = free.estimates(values @ (loadings := components @ y))
+            own = own if lists_subsets(p, len(outputs)) else own.with_ends_only()
+            yield block, self._with_errors(own, fitted, loadings, y)
+
+    def _entry(self, factors: Factors, y: Floats, scale: float, offset: float) -> Entry:
+        seed, fresh = int(self.rng.integers(2**31)), self.space.fresh
+        if self.regressor is None or isinstance(self.regressor, str):
+            return best_entry(factors, self.X, y, offset / scale, fresh, seed, self.noise)
+        units = (np.array([scale]), np.array([offset]))
+        learner = partial(_learn_own, self.regressor, units, self.space.inputs.names, seed)
+        name = type(self.regressor).__name__
+        entry = cross_validate(name, learner, self.X, y, fresh)
+        if entry.is_wild(float(y.var())):
+            return cross_validate(name, lambda X, y: bounded(learner(X, y), y), self.X, y, fresh)
+        return entry
+
+    def _with_errors(
+        self, own: Estimates, fitted: "_Fitted", loadings: Floats, y: Floats
+    ) -> Estimates:
+        """An emulator's `own` estimates as estimates for the model, whose outputs are `y`."""
+        residuals = y - fitted.out_of_fold @ loadings
+        missed = np.square(residuals).mean(axis=0)
+        wobble = np.einsum("ij,ik,kj->j", loadings, fitted.wobble, loadings)
+        errors, signal = fitted.errors(residuals, loadings, self.noise), own.shared[0]
+        if not self.noise:
+            lost = np.maximum(missed, wobble)
+        else:
+            # A fit to all the runs has three times the error by which leaving out a fold moves it.
+            noise = np.maximum(missed - 4 * wobble, missed / 2)
+            errors.elements[:, 0] = errors.variance[0] = noise
+            neighbours = nearest_rows(self.X, own.parts[self.players.of_column, 0].sum(axis=1))
+            structure = np.array([missed_structure(column, neighbours) for column in residuals.T])
+            lost = np.maximum(3 * wobble, structure) + 8 * noise / len(y)
+        total = (
+            np.maximum(signal + lost, 1e-300)
+            if self.noise
+            else np.minimum(y.var(axis=0), signal + lost)
+        )
+        slack = np.clip(lost / np.maximum(total, 1e-300), _ROUNDING, 1)
+        fit = Fit(missed / y.var(axis=0), slack, [fitted.name] * y.shape[1])
+        return replace(weighted_sum([own, errors], [1, 1]), fit=fit)
+
+
+def _learn_own(
+    regressor: Any,
+    units: tuple[Floats, Floats],
+    names: list[str] | None,
+    seed: int,
+    X: Floats,
+    y: Floats,
+) -> Function:
+    fitted = FittedRegressors(regressor, X, y[:, None], *units, names, seed)
+    return lambda X: fitted(X)[:, 0]
+
+
+class _Fitted:
+    """Emulators g, with what is needed to tell how their residuals r move each element.
+
+    To first order, they move V_u by 2 Cov(r, E[g | X_u]). A regression at new points stands in for
+    that conditional mean.
+    """
+
+    def __init__(
+        self, task: Emulation, factors: Factors, entries: list[Entry], outputs: int = 1
+    ) -> None:
+        X, fresh, self._runs = task.X[:_ROWS_FOR_ERRORS], task.space.fresh[:1024], len(task.X)
+        names = dict.fromkeys(entry.name for entry in entries)
+        self.name = entries[0].name if outputs == 1 else f"{', '.join(names)} on components"
+        self.out_of_fold = np.column_stack([entry.out_of_fold for entry in entries])
+        moves = np.array([(entry.fresh[1:] - entry.fresh[0]).ravel() for entry in entries])
+        self.wobble = moves @ moves.T / moves.shape[1]
+        self._values = np.column_stack([entry.function(X) for entry in entries])
+        targets, terms = np.array([entry.fresh[0, : len(fresh)] for entry in entries]), list[Term]()
+        for target in targets[:3]:
+            rough = learn_expansion(factors, fresh, target - target.mean(), 1e-2, most=48)
+            factors, terms = rough.factors, terms + rough.terms
+        terms = list(dict.fromkeys([*terms, *((f,) for f in factors.plain[:200])]))
+        self._fresh_terms, self._terms = factors.terms_at(terms, fresh), factors.terms_at(terms, X)
+        self._cross = targets @ self._fresh_terms.T
+        self._supports = task.players.holding(factors.supports(terms))
+        self._subsets = choose_subsets(task.players.count, 1 << 20, outputs, task.rng)
+        self._starts = np.unique(np.arange(_REPLICATES) * len(X) // _REPLICATES)
+
+    def errors(self, residuals: Floats, loadings: Floats, noise: bool) -> Estimates:
+        """Estimates of 0 that carry those errors."""
+        rows = self._terms.shape[1]
+        measure = partial(self._moves, residuals[:rows], loadings, noise)
+        totals = self._subsets.totals(self._fresh_terms, self._supports, rows, measure)
+        found = from_totals(totals, np.diff([*self._starts, rows]))
+        for array in (found.parts, found.elements, found.variance):
+            array[..., 0, :] = 0
+        return found.with_errors_times(np.sqrt(rows / self._runs))
+
+    def _moves(
+        self, residuals: Floats, loadings: Floats, noise: bool, regressions: Regressions
+    ) -> Floats:
+        sums = []
+        for r, loading in zip(residuals.T, loadings.T, strict=True):
+            means = regressions.solve(loading @ self._cross) @ self._terms
+            moves = 2 * r * (self._values @ loading - means) + noise * np.square(r)
+            sums.append(np.add.reduceat(moves, self._starts, axis=1))
+        return np.stack(sums, axis=-1)
+
+
+def _judge(slack: Floats, noise: bool) -> list[str]:
+    if not (slack > _POOR_FIT).any():
+        return ["The intervals hold the error of the fit."]
+    remedy = "Add runs: a larger budget with the same rng starts with the same points."
+    if not noise:
+        remedy += " If the model is random, pass noise=True."
+    if (slack > _USELESS_FIT).any():
+        warn(f"The emulator fits so poorly that the effects mean little. {remedy}")
+    return [f"The fit is poor, so the intervals, which hold its error, are wide. {remedy}"]

@@ -1,0 +1,81 @@
+"""The emulator: every run goes to one evenly spread sample, and a fit to it is analysed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.players import Players
+from ...core.types import Floats
+from ...distributions.protocol import CheckedInputs
+from ...errors import warn
+from ...inputs.outputs import Centred
+from ..estimates import ALL_SUBSETS_UP_TO, Estimates
+from ..method import Method
+from .emulation import LEAST_RUNS, Emulation
+from .estimator import KnownEstimator, Request, Runs
+from .input_space import InputSpace
+from .plan import Plan
+
+_RUNS_PER_INPUT = 32
+_LEAST_BY_DEFAULT = 256
+
+
+class Emulator(KnownEstimator):
+    """The `counts` of its plan are those of distinct points, and of points that may repeat."""
+
+    name = "emulator"
+
+    def budget(self, request: Request) -> int:
+        return request.budget or max(_LEAST_BY_DEFAULT, _RUNS_PER_INPUT * request.inputs.d)
+
+    def method(self, request: Request) -> Method:
+        if request.allocated:
+            raise ValueError('allocation has no meaning for estimator="emulator". Leave it out.')
+        if request.aggregation is not None:
+            warn('aggregation has no effect on estimator="emulator". Leave it out.')
+        if self.budget(request) < LEAST_RUNS:
+            space = InputSpace(request.inputs, 0)
+            if request.noise or space.combinations > self.budget(request):
+                raise ValueError(
+                    f"budget={request.budget} is too small to fit and test an emulator; the "
+                    f"smallest that works is budget={LEAST_RUNS}."
+                )
+        return emulator_method(request.players.count)
+
+    def plans(
+        self,
+        method: Method,
+        request: Request,
+        budget: int,
+        rng: np.random.Generator,
+        variances: Floats | None = None,
+    ) -> list[Plan]:
+        seed, counts = int(rng.integers(2**53)), [0, budget]
+        if not request.noise:
+            counts = [len(InputSpace(request.inputs, seed).distinct_points(budget)), 0]
+        return [Plan(method, np.array(counts), None, seed)]
+
+    def points(self, plan: Plan, inputs: CheckedInputs, players: Players) -> Iterator[Floats]:
+        space = InputSpace(inputs, plan.seed)
+        yield space.distinct_points(plan.runs) if plan.counts[0] else space.points(plan.runs)
+
+    def refits(self, has_regressor: bool) -> bool:
+        return True
+
+    def estimates(self, runs: Runs) -> Estimates:
+        assert runs.X is not None
+        assert runs.inputs is not None
+        return Emulation(
+            X=runs.X,
+            centred=Centred(runs.y, runs.scale, runs.offset, runs.varying),
+            space=InputSpace(runs.inputs, runs.plans[0].seed),
+            players=runs.players,
+            regressor=runs.regressor,
+            noise=runs.noise,
+            progress=runs.progress,
+            rng=np.random.default_rng([runs.plans[0].seed, 2]),
+        ).estimates()
+
+
+def emulator_method(p: int) -> Method:
+    return Method(Emulator.name, "subset" if p <= ALL_SUBSETS_UP_TO else "permutation", p)

@@ -1,0 +1,90 @@
+"""The elements of an emulator, which can be run for free: exactly, or by Monte-Carlo."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.fitting.expansion import Expansion
+from ...core.fitting.factors import choose_factors
+from ...core.fitting.independent import interaction_variances
+from ...core.fitting.learners import Function, learn_expansion
+from ...core.players import Players
+from ...core.subsets import members
+from ...core.types import Floats
+from ...distributions.base import Distribution
+from ..estimates import ALL_SUBSETS_UP_TO, Estimates, end_subsets, weighted_sum
+from ..method import DOUBLE_MC, Method
+from .coupled import Coupled
+from .input_space import InputSpace
+from .monte_carlo import MonteCarlo
+from .paper import PaperEstimator
+from .plan import stacked
+
+FEW_RUNS = 1 << 16
+_MANY_RUNS = 1 << 20
+_POINTS_FOR_CONTROL = 2048
+_CLOSE_CONTROL = 1e-4
+
+
+class FreeRuns:
+    """A Monte-Carlo design of about `runs` points, on which to run functions."""
+
+    def __init__(
+        self, space: InputSpace, players: Players, runs: int, rng: np.random.Generator
+    ) -> None:
+        p, self._space, self._players = players.count, space, players
+        self._estimator: MonteCarlo = Coupled()
+        method: Method = Coupled.along_orders(p, "permutation")
+        if not space.inputs.transforms:
+            self._estimator = PaperEstimator(DOUBLE_MC)
+            method = DOUBLE_MC.method("subset" if p <= 10 else "permutation", p, 3)
+        self._plan = self._estimator.plan(
+            method, max(runs, 256 * method.unit_runs), space.inputs.d, rng
+        )
+
+    def outputs(self, *functions: Function) -> Floats:
+        blocks = self._estimator.points(self._plan, self._space.inputs, self._players)
+        values = (np.column_stack([function(X) for function in functions]) for X in blocks)
+        found = stacked(values, self._plan.runs)
+        return found - found.mean(axis=0)
+
+    def estimates(self, y: Floats, control: Floats | None = None) -> Estimates:
+        return self._estimator.summarise(self._plan, y, control)
+
+
+def elements_of(
+    function: Function, misfit: float, space: InputSpace, players: Players, rng: np.random.Generator
+) -> Estimates:
+    """The elements of a function, with an error that is small beside its `misfit` if it can be."""
+    if not space.independent:
+        # A user's own distribution is called once for each order, which takes long.
+        quick = isinstance(space.inputs.inputs, Distribution)
+        runs = (
+            int(np.clip(2000 / max(misfit, 1e-9), 2 * FEW_RUNS, _MANY_RUNS))
+            if quick
+            else 2 * FEW_RUNS
+        )
+        free = FreeRuns(space, players, runs, rng)
+        return free.estimates(free.outputs(function))
+    if isinstance(function, Expansion):
+        return _exact(function, players)
+    # An expansion of the function is exact, and leaves Monte-Carlo only their difference.
+    X = space.fresh[:_POINTS_FOR_CONTROL]
+    y, factors = function(X), choose_factors(space.nodes, np.zeros(X.shape[1], bool), len(X))
+    control = learn_expansion(factors, X, y - y.mean(), max(_CLOSE_CONTROL, 3 * misfit), most=120)
+    free = FreeRuns(space, players, FEW_RUNS, rng)
+    rest = free.estimates(*np.hsplit(free.outputs(function, control), 2))
+    rest = replace(rest, elements=np.nan_to_num(rest.elements), orders=None)
+    return weighted_sum([_exact(control, players), rest], [1, 1])
+
+
+def _exact(expansion: Expansion, players: Players) -> Estimates:
+    """Two deviations stand for the error of the integration over each input."""
+    p = players.count
+    columns, variances = interaction_variances(expansion)
+    error = interaction_variances(expansion, thinned=True)[1] - variances
+    shares, sets = np.column_stack([variances, error, -error])[..., None], players.holding(columns)
+    subsets = members(np.arange(2**p), p) if p <= ALL_SUBSETS_UP_TO else end_subsets(p)
+    elements = np.tensordot(subsets @ sets.T, shares, 1)
+    parts = np.tensordot(sets.T / np.maximum(sets.sum(axis=1), 1), shares, 1)
+    return Estimates(parts, elements, elements[-1].copy(), [2])

@@ -1,0 +1,83 @@
+"""What an emulator needs to know of a distribution: points from it, and each input's own law."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ...core.fitting.factors import Nodes
+from ...core.fitting.independent import marginal_nodes
+from ...core.quasi_random import SobolPoints
+from ...core.types import Floats
+from ...distributions.protocol import CheckedInputs
+
+_BLOCK = 512
+_FRESH_POINTS = 4096
+_PATIENCE = 1 << 16  # The draws after which a distribution is taken to have no more points.
+
+
+class InputSpace:
+    """`seed` fixes the points. Any number of them starts with those of a smaller number."""
+
+    def __init__(self, inputs: CheckedInputs, seed: int) -> None:
+        self.inputs, self._seed = inputs, seed
+
+    def points(self, n: int, stream: int = 0) -> Floats:
+        return np.vstack(list(islice(self._blocks(stream), -(-n // _BLOCK))))[:n]
+
+    def distinct_points(self, most: int) -> Floats:
+        """As `points`, but without the repeats of discrete inputs, so there may be fewer."""
+        if len(np.unique(self.points(_BLOCK), axis=0)) == _BLOCK:
+            return self.points(most)
+        found: dict[tuple[float, ...], None] = {}
+        for block in islice(self._blocks(0), max(_PATIENCE, 16 * most) // _BLOCK):
+            found |= dict.fromkeys(map(tuple, block.tolist()))
+            if len(found) >= most:
+                break
+        if self.combinations <= most:  # Some may be too rare to have been drawn.
+            grid = np.meshgrid(*(law.values for law in self.nodes), indexing="ij")
+            found |= dict.fromkeys(zip(*(axis.ravel().tolist() for axis in grid), strict=True))
+        return np.array(list(found)[:most])
+
+    @cached_property
+    def fresh(self) -> Floats:
+        """Points at which the model has not been run."""
+        return self.points(_FRESH_POINTS, stream=1)
+
+    @cached_property
+    def independent(self) -> bool:
+        """Whether each input is a function of its own uniform, in any order of conditioning."""
+        if not self.inputs.transforms:
+            return False
+        uniforms = SobolPoints(self.inputs.d, np.random.default_rng(0)).draw(_BLOCK)
+        points, order = self._quantiles(uniforms), np.arange(self.inputs.d)[::-1]
+        if not np.array_equal(points, self.inputs.transform(uniforms[None], order[None])[0]):
+            return False
+        return bool(
+            (np.diff(np.take_along_axis(points, uniforms.argsort(axis=0), 0), axis=0) >= 0).all()
+        )
+
+    @cached_property
+    def nodes(self) -> list[Nodes]:
+        if self.independent:
+            return marginal_nodes(self._quantiles, self.inputs.d)
+        return [Nodes.of_sample(column) for column in self.fresh.T]
+
+    @property
+    def combinations(self) -> float:
+        """How many points independent inputs have. It is huge unless they are all discrete."""
+        return math.prod(len(law.values) for law in self.nodes) if self.independent else math.inf
+
+    def _quantiles(self, uniforms: Floats) -> Floats:
+        return self.inputs.transform(uniforms[None], np.arange(self.inputs.d)[None])[0]
+
+    def _blocks(self, stream: int) -> Iterator[Floats]:
+        rng = np.random.default_rng([self._seed, stream])
+        if self.inputs.transforms:
+            sobol = SobolPoints(self.inputs.d, rng)
+            while True:
+                yield self._quantiles(sobol.draw(_BLOCK))
+        while True:
+            yield self.inputs.sample(_BLOCK, rng)
