@@ -13,6 +13,8 @@ BENCHMARKS = {
     "sobol": ["versus_r_sobol.main"],
     "search": ["search.main"],
     "scaling": ["scaling.main"],
+    "samples": ["samples.main"],
+    "emulator": ["emulator.main"],
     "paper": ["accuracy.paper"],
     "surrogate": ["accuracy.surrogate"],
     "coverage": ["intervals.coverage"],

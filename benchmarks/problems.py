@@ -19,7 +19,7 @@ class Problem(NamedTuple):
     exact: np.ndarray
 
 
-def _effects(closed: np.ndarray) -> np.ndarray:
+def effects_of(closed: np.ndarray) -> np.ndarray:
     """From V_u for every subset."""
     return subset_aggregation(closed) / closed[-1]
 
@@ -40,7 +40,7 @@ def g_function() -> Problem:
     alone = 1 / (3 * (1 + np.array([0, 1, 4.5, 9, 99, 99, 99, 99])) ** 2)
     closed = (1 + alone * members(np.arange(256), 8)).prod(axis=1) - 1
     inputs = ps.Independent([stats.uniform()] * 8)
-    return Problem("Sobol' g-function, p = 8", ps.sobol_fun, inputs, _effects(closed))
+    return Problem("Sobol' g-function, p = 8", ps.sobol_fun, inputs, effects_of(closed))
 
 
 def linear(p: int = 10) -> Problem:
@@ -63,11 +63,24 @@ def discontinuous() -> Problem:
     beta, inputs, share = _score()
     mean = special.ndtr(-0.5)
     closed = mean - 2 * special.owens_t(0.5, np.sqrt((1 - share) / (1 + share))) - mean**2
-    return Problem("Threshold, p = 5", lambda X: 1.0 * (X @ beta > 0.5), inputs, _effects(closed))
+    return Problem("Threshold, p = 5", lambda X: 1.0 * (X @ beta > 0.5), inputs, effects_of(closed))
 
 
 def skewed() -> Problem:
     """Y = exp(0.75 score), whose skewness is 3.3."""
     beta, inputs, share = _score()
-    exact = _effects(np.expm1(0.75**2 * share))
+    exact = effects_of(np.expm1(0.75**2 * share))
     return Problem("Lognormal, p = 5", lambda X: np.exp(0.75 * X @ beta), inputs, exact)
+
+
+def uniforms(p: int) -> Any:
+    return ps.Independent([stats.uniform()] * p)
+
+
+def box() -> Problem:
+    """Y = 1 if each of the first four inputs lies below its own bound."""
+    bounds = np.array([0.5, 0.6, 0.7, 0.8, 1, 1])
+    closed = np.where(members(np.arange(64), 6), 1 / bounds, 1).prod(axis=1) - 1
+    return Problem(
+        "Box, p = 6", lambda X: 1.0 * (bounds > X).all(axis=1), uniforms(6), effects_of(closed)
+    )

@@ -1,0 +1,116 @@
+"""The emulator beside the coupled estimator and OpenTURNS' chaos. Repeat k has the seed k."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import openturns as ot
+from scipy import special
+
+import pysensitivity as ps
+
+from . import problems
+from .engineering import engineering
+from .intervals import covered, frames
+from .problems import Problem
+from .report import short, table, times
+
+REPEATS = {64: 10, 256: 10, 2048: 3}
+FLOOR = 1e-8
+
+
+def all_problems() -> list[Callable[[], Problem]]:
+    """The last three played no part in the making of the emulator."""
+    first = [partial(engineering, name) for name in ("Borehole", "Piston", "WingWeight", "Sulfur")]
+    unseen = [partial(engineering, name) for name in ("OTLCircuit", "Flood", "RobotArm")]
+    others = [problems.skewed, problems.discontinuous, problems.box]
+    return [problems.ishigami, problems.g_function, *first, *others, *unseen]
+
+
+def sparse_chaos(uniforms: np.ndarray, y: np.ndarray, normal: np.ndarray) -> np.ndarray:
+    """LARS with corrected leave-one-out, on the first 600 terms of a hyperbolic enumeration.
+
+    The inputs that are `normal` take Hermite polynomials of their normal scores, and the others
+    Legendre polynomials of their quantiles.
+    """
+    ot.Log.Show(ot.Log.NONE)
+    d, points = len(normal), np.where(normal, special.ndtri(uniforms), 2 * uniforms - 1)
+    families = [ot.HermiteFactory() if own else ot.LegendreFactory() for own in normal]
+    enumeration = ot.HyperbolicAnisotropicEnumerateFunction(d, 0.75)
+    basis = ot.OrthogonalProductPolynomialFactory(families, enumeration)
+    selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
+    strategies = (ot.FixedStrategy(basis, 600), ot.LeastSquaresStrategy(selection))
+    chaos = ot.FunctionalChaosAlgorithm(points, y[:, None], basis.getMeasure(), *strategies)
+    chaos.run()
+    sets = np.array([list(enumeration(k)) for k in chaos.getResult().getIndices()]) > 0
+    parts = (
+        np.square(np.ravel(chaos.getResult().getCoefficients())) / np.maximum(sets.sum(1), 1) @ sets
+    )
+    return parts / parts.sum() if parts.any() else np.full(d, 1 / d)
+
+
+def _chaos_error(problem: Problem, budget: int) -> float | None:
+    """On the emulator's points. With tails, it is the better of the two kinds of polynomial."""
+    if not isinstance(problem.inputs, ps.Independent):
+        return None
+    d, errors = problem.inputs.d, []
+    low, middle, high = problem.inputs.transform(np.outer([1e-9, 0.9, 1 - 1e-9], np.ones(d)), None)
+    tailed = high - middle > 0.5 * (middle - low)
+    for normal in [tailed, ~np.ones(d, bool)][: 1 + tailed.any()]:
+        found = []
+        for seed in range(REPEATS[budget]):
+            options = {"budget": budget, "estimator": "emulator", "rng": seed}
+            uniforms = ps.shapley_design(problems.uniforms(d), **options).X
+            y = problem.model(np.array(ps.shapley_design(problem.inputs, **options).X))
+            found.append(sparse_chaos(uniforms, y, normal))
+        errors.append(np.square(found - problem.exact).sum(axis=1).mean())
+    return min(errors)
+
+
+def _runs(problem: Problem, budget: int, repeats: int, estimator: str) -> np.ndarray:
+    def run(seed: int) -> Any:
+        options = {"budget": budget, "estimator": estimator, "rng": seed}
+        with warnings.catch_warnings(action="ignore", category=ps.InputWarning):
+            return ps.shapley_effects(problem.model, problem.inputs, **options)
+
+    return frames(run, repeats)
+
+
+def _rows(budget: int) -> Iterator[list[str]]:
+    ratios = []
+    for problem in (make() for make in all_problems()):
+        start = time.process_time()
+        ours = _runs(problem, budget, REPEATS[budget], "emulator")
+        seconds = (time.process_time() - start) / REPEATS[budget]
+        coupled, chaos = _runs(problem, budget, 100, "coupled"), _chaos_error(problem, budget)
+        errors = [np.nanmean(np.square(x[0] - problem.exact).sum(axis=1)) for x in (coupled, ours)]
+        widths = [np.nanmean(x[3] - x[2]) for x in (coupled, ours)]
+        if chaos is not None:
+            ratios.append(max(errors[1], FLOOR) / max(chaos, FLOOR))
+        yield [
+            problem.name,
+            short(errors[0]),
+            "–" if chaos is None else short(chaos),
+            short(errors[1]),
+            f"{covered(ours, problem.exact).mean():.0%}",
+            times(widths[0] / widths[1]) if widths[0] < 1e4 * widths[1] else "over 10,000×",
+            f"{seconds:.1f} s",
+        ]
+    yield [
+        "Geometric mean of emulator / OpenTURNS",
+        "",
+        "",
+        f"{np.exp(np.log(ratios).mean()):.2g}",
+        "",
+        "",
+        "",
+    ]
+
+
+def main(budgets: tuple[int, ...] = tuple(REPEATS)) -> None:
+    header = ["Model", "Coupled", "OpenTURNS", "Emulator", "Coverage", "Narrower by", "CPU time"]
+    for budget in budgets:
+        table(f"{budget:,} runs ({REPEATS[budget]} repeats)", header, _rows(budget))

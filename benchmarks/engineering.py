@@ -1,0 +1,48 @@
+"""The engineering models of the package uqtestfuns, with effects from a tensor Gauss rule."""
+
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import uqtestfuns
+from scipy import linalg, special
+
+import pysensitivity as ps
+from pysensitivity.core.subsets import members
+
+from .problems import Problem
+
+_POINTS = 10_000_000
+
+
+@cache
+def engineering(name: str) -> Problem:
+    function = getattr(uqtestfuns, name)()
+    marginals = function.prob_input.marginals
+    d = len(marginals)
+    rules = [_gauss_rule(marginal, int(_POINTS ** (1 / d))) for marginal in marginals]
+    rest = np.stack(np.meshgrid(*(nodes for nodes, _ in rules[1:]), indexing="ij"), -1)
+    flat = rest.reshape(-1, d - 1)
+    y = np.array([function(np.insert(flat, 0, x, axis=1)) for x in rules[0][0]])
+    y = y.reshape(-1, *rest.shape[:-1])
+    for _, vectors in rules:  # This gives the coefficients in orthonormal polynomials.
+        y = np.tensordot(y, vectors * vectors[0], (0, 1))
+    squares = np.square(y)
+    for axis in range(d):
+        squares = np.add.reduceat(squares, [0, 1], axis)
+    sets = members(np.arange(1, 2**d), d)
+    parts = squares.T.ravel()[1:] / sets.sum(axis=1) @ sets
+    laws = [SimpleNamespace(ppf=marginal.icdf, cdf=marginal.cdf) for marginal in marginals]
+    return Problem(f"{name}, p = {d}", function, ps.Independent(laws), parts / parts.sum())
+
+
+def _gauss_rule(marginal: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes, and the eigenvectors of the Jacobi matrix, by Lanczos' method on a fine grid."""
+    scores = np.linspace(-7, 7, 20_001)
+    logarithmic = marginal.distribution == "lognormal"
+    x = marginal.icdf(special.ndtr(scores))
+    x, start = np.log(x) if logarithmic else x, np.exp(-np.square(scores) / 4)
+    basis = np.linalg.qr(start[:, None] * np.vander((x - x.mean()) / x.std(), count, True))[0]
+    nodes, vectors = linalg.eigh(basis.T @ (x[:, None] * basis))
+    return np.exp(nodes) if logarithmic else nodes, vectors
