@@ -1,8 +1,10 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+# mkdocstrings looks on the PATH for ruff, with which it lays out signatures.
+BUILD_DOCS := PATH="$(CURDIR)/$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 
-.PHONY: demo test parity record figures benchmark
+.PHONY: demo test docs parity record figures benchmark
 
 demo: .venv/.installed
 	$(BIN)/python examples/diabetes.py
@@ -12,8 +14,13 @@ test: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BUILD_DOCS)
 	$(BIN)/python -m r_parity_tests.environment --optional
 	$(BIN)/python -m pytest
+
+# Builds the manual. Open site/index.html.
+docs: .venv/.installed-docs
+	$(BUILD_DOCS)
 
 # Fails without R. For a long differential run: make parity DIFFERENTIAL=1000
 parity: .venv/.installed-test
@@ -24,13 +31,13 @@ record: .venv/.installed-test
 	$(BIN)/python -m r_parity_tests.environment
 	$(BIN)/python -m r_parity_tests.recording
 
-# Redraws the figures of the vignettes.
+# Rewrites the Python outputs and the figures of the vignettes and the README.
 figures: .venv/.installed-test
-	$(BIN)/python -m vignettes
+	$(BIN)/python -m vignettes --update
 
 # For the other tables: make benchmark TABLES="paper surrogate coverage bias"
 TABLES ?= speed
-benchmark: .venv/.installed
+benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks $(TABLES)
 
 $(BIN)/python:
@@ -40,6 +47,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/.installed-test: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
+# The package with one of the extras in setup.cfg.
+.venv/.installed-%: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@

@@ -3,7 +3,6 @@
 import ast
 import importlib.util
 import inspect
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -80,9 +79,9 @@ def public_objects():
 @pytest.mark.parametrize("name", public_objects())
 def test_public_names_have_an_example_and_a_reference(name):
     assert ">>> " in public_objects()[name].__doc__
-    pages = (PACKAGE.parent / "docs").glob("*.md")
-    reference = "".join(page.read_text(encoding="utf-8") for page in pages)
-    assert re.search(rf"`(ps\.)?{name}\b", reference)
+    pages = (PACKAGE.parent / "docs" / "api").glob("*.md")
+    lines = [line for page in pages for line in page.read_text(encoding="utf-8").splitlines()]
+    assert f"::: pysensitivity.{name}" in lines
 
 
 @pytest.mark.parametrize("name", ["subset_mc", "perm_ex_told", "knn_told", "coupled", "from_data"])

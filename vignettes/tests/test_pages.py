@@ -13,7 +13,7 @@ from vignettes.runner.page import read_page
 from vignettes.runner.processes import run
 
 ALL = [read_page(path) for path in PAGES]
-MARKDOWN = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("vignettes/*.md")])
+MARKDOWN = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("vignettes/*.md")])
 
 
 def name(page):
