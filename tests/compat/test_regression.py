@@ -208,6 +208,23 @@ def test_a_code_or_a_row_of_totals_in_an_input(function):
     assert "from row 400" in messages(function, totalled, np.append(y, y.sum()))
 
 
+def test_sobolrank_follows_a_changed_sample():
+    X, y = sample()
+    x = ps.sobolrank(None, X, nboot=40)
+    x.X = X[50:]
+    assert_array_equal(values(x.tell(y[50:])), values(sobolrank(X[50:], y[50:])))
+    x.X = X[100:]
+    with pytest.raises(ValueError, match="nsample=320 exceeds the 300 rows"):
+        x.tell(y[100:])
+
+
+def test_a_run_of_johnsonshap_cannot_be_dropped():
+    x = ps.johnsonshap(None, sample()[0], 49)
+    x.X = x.X[2:]
+    with pytest.raises(ValueError, match="changed to 96 rows, but the design has 98"):
+        x.tell(x.X @ BETA)
+
+
 def test_ranks_and_rare_indicators_are_not_far_rows():
     X, y = sample()
     assert not messages(ps.pcc, X.assign(span=10 ** (5 * X["span"])), y, rank=True)
@@ -231,6 +248,7 @@ def test_ranks_and_rare_indicators_are_not_far_rows():
         (lambda X, y: ps.pmvd(X, y, tol=0.9), "so all get 0"),
         (lambda X, y: sobolrank(X.round().iloc[y.argsort()], np.sort(y)), "order of the rows"),
         (lambda X, y: sobolrank(pd.concat([X, X]), np.tile(y, 2)), "repeat another row"),
+        (lambda X, y: sobolrank(X, y, nboot=40, nsample=400), "the whole sample"),
         (lambda X, y: ps.johnsonshap(None, X + 3, 49), "far from 0"),
         (lambda X, y: ps.johnsonshap(None, X, 100), "N=100 is replaced by 49"),
         (lambda X, y: ps.shapleyBlockEstimationS(BETA, COV, M=1), "The effects sum to 0.69"),

@@ -12,6 +12,7 @@ from ...errors import warn
 from ...inputs.models import ModelLike
 from ...inputs.outputs import Outputs, refuse_constant
 from ..designs import RDesign
+from ..edited_design import check_rows
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
 from ..printing import format_call, format_table
 from ..results import Parting
@@ -84,6 +85,7 @@ class JohnsonShapResult(ByInput, RDesign):
                 "This design comes from R, and repeated rows in X1 have merged some of its levels, "
                 "so its rows cannot be paired. Build the design with ps.johnsonshap instead."
             )
+        check_rows(self.X, len(self.levels))
         refuse_constant(outputs, "y", self)
         design = with_outputs(self.sobrepZ, self.levels, outputs.plain(), self.nboot, self.conf)
         assert design.S is not None

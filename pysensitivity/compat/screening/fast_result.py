@@ -12,10 +12,13 @@ from ...core.types import Floats, Ints
 from ...inputs.outputs import Outputs, refuse_constant
 from ...views.stacked_bars import plot_stacked_bars
 from ..designs import OTHER_MODELS, RDesign
+from ..edited_design import check_rows
 from ..objects.fields import Fields, as_count, as_table, as_vector
 from ..printing import format_call, format_table
+from ..regression.r_fields import input_names
 from ..results import Parting
 from ..suspect_outputs import warn_of_suspect_path
+from .options import factor_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +50,7 @@ class FastResult(RDesign):
     )
 
     def _estimate(self, outputs: Outputs) -> None:
+        check_rows(self.X, len(self.s) * len(self.omega))
         refuse_constant(outputs, "y", self)
         warn_of_suspect_path(outputs.values, len(self.s))
         power, first = power_spectrum(outputs.plain().reshape(-1, len(self.s))), self.omega[0]
@@ -76,7 +80,11 @@ class FastResult(RDesign):
             return {}
         with np.errstate(invalid="ignore"):  # A block can be constant.
             columns = {"first order": self["D1"] / self.V, "total order": 1 - self["Dt"] / self.V}
-        return {"Sobol' indices": pd.DataFrame(columns, index=self.X.columns)}
+        # The user may have replaced X by an array, or added columns for a simulator.
+        names = input_names(self.X)
+        if len(names) != len(self.V):
+            names = factor_names(len(self.V))
+        return {"Sobol' indices": pd.DataFrame(columns, index=names)}
 
     def plot(
         self,

@@ -13,6 +13,7 @@ from ...core.types import Floats
 from ...errors import ModelError
 from ...inputs.outputs import Outputs, varying_outputs
 from ...views.named_points import plot_named_points
+from ..edited_design import edited_points
 from ..objects.fields import Fields, as_count, as_floats, as_texts, as_vector
 from ..printing import format_call, format_table
 from ..several_outputs import SINGLE, Layout, Names, SeveralOutputs, one_output, outputs_from_r
@@ -51,7 +52,12 @@ class MorrisResult(SeveralOutputs):
 
     def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
         varying_outputs(outputs, "y", self)  # One constant output among several has effects of 0.
-        p, X = len(self.binf), as_floats(self.X)
+        p, X = len(self.binf), edited_points(self.X, factor_names(self.factors))
+        if len(X) % (p + 1):
+            raise ValueError(
+                f"x.X was changed to {len(X):,} rows, but each trajectory has {p + 1}. To leave "
+                "out a failed run, drop its whole trajectory from x.X and from y."
+            )
         points = (X - self.binf) / (self.bsup - self.binf) if self.scale else X
         paths = points.reshape(-1, p + 1, p)
         y = outputs.values.reshape(len(paths), p + 1, -1)

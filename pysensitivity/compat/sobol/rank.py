@@ -18,6 +18,7 @@ from ...inputs.outputs import Outputs, refuse_constant
 from ...views.progress import progress_bar
 from ..bootstrap import subsamples
 from ..designs import RDesign, read_r_model
+from ..edited_design import edited_points
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
 from ..printing import format_call, format_short_call, format_table
 from ..regression.by_input import ByInput, estimates_table, numbered_rows
@@ -62,8 +63,15 @@ class SobolRankResult(ByInput, RDesign):
 
     def _estimate(self, outputs: Outputs) -> None:
         refuse_constant(outputs, "y", self)
-        y, (n, d) = standardise(outputs.plain())[0], self.X.shape
-        ranks = np.array([np.unique(column, return_inverse=True)[1] for column in self.X.T])
+        X = edited_points(self.X, self.names)
+        y, (n, d) = standardise(outputs.plain())[0], X.shape
+        _check_subsample(self.nboot, self.nsample, n)
+        if self.nboot and self.nsample == n:
+            warn(
+                f"With nsample={n}, every subsample is the whole sample, so the errors and "
+                "intervals mean nothing. Lower nsample."
+            )
+        ranks = np.array([np.unique(column, return_inverse=True)[1] for column in X.T])
         original = _first_order(ranks, y, np.arange(n, dtype=np.int64))
         replicas = np.empty((self.nboot, d))
         self._warn_if_row_order_decides(ranks, y, original)
@@ -104,6 +112,14 @@ class SobolRankResult(ByInput, RDesign):
         return (
             f"\nCall:\n{self.call}\n\nModel runs: {len(self.X)} \n\n\n\n"
             f"First order indices: \n{format_table(self.S, 'NA')}"
+        )
+
+
+def _check_subsample(nboot: int, size: int, n: int) -> None:
+    if nboot and size > n:
+        raise ValueError(
+            f"nsample={size} exceeds the {n} rows of X, but a subsample holds each row at most "
+            "once. Lower nsample."
         )
 
 
@@ -203,11 +219,7 @@ def sobolrank(
     n, d = table.values.shape
     count = read_nboot(nboot, 0, d)
     size = round(0.8 * n) if nsample is None else arguments.count(nsample, "nsample", 2)
-    if count and size > n:
-        raise ValueError(
-            f"nsample={size} exceeds the {n} rows of X, but a subsample holds each row at most "
-            "once. Lower nsample."
-        )
+    _check_subsample(count, size, n)
     warn_of_sample(table, distinct_counts(table), np.empty((n, 0)))
     options = {"nboot": nboot, "conf": conf, "nsample": nsample}
     return SobolRankResult(

@@ -14,6 +14,7 @@ from ...core.types import Bools, Floats
 from ...inputs.outputs import Outputs
 from ...views.plotting import plot_indices
 from ..bootstrap import COLUMNS, basic_intervals, resample_counts, warn_if_too_few
+from ..edited_design import check_rows
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table
 from ..printing import format_call, format_table
 from ..results import Parting, comparable_sample
@@ -86,9 +87,10 @@ class SobolDesign(SeveralOutputs):
         return {"S": "Main effect", "T": "Total effect"}
 
     def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
-        n = len(self.X1)
+        n, from_b = len(self.X1), self.blocks()
+        check_rows(self.X, n * len(from_b))
         check_outputs(outputs, n, self)
-        warn_of_suspect_blocks(outputs.values, self.blocks())
+        warn_of_suspect_blocks(outputs.values, from_b)
         if self._needs_centring:
             warn_if_far_from_zero(outputs.values[:n], self.function)
         if self.nboot:

@@ -195,6 +195,37 @@ def test_morris_follows_a_transformed_design():
     assert_array_equal(caught.value.y, x.y)
 
 
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_a_run_cannot_be_dropped_from_the_design(function):
+    x = study(function)
+    x.X = x.X[1:]
+    with pytest.raises(ValueError, match=f"x.X was changed to {len(x.X):,} rows"):
+        x.tell(linear(x.X))
+    assert x.y is None
+
+
+def test_a_whole_trajectory_can_be_dropped():
+    x = study("morris", lambda X: linear(X) ** 2)
+    effects, x.X = x.ee, x.X[4:]
+    assert_array_equal(x.tell(x.y[4:]).ee, effects[1:])
+
+
+@pytest.mark.parametrize("design", [OAT, SIMPLEX])
+def test_a_design_that_was_made_infinite(design):
+    x = ps.morris(None, 3, 4, design)
+    y, x.X[0, 1] = linear(x.X), np.inf
+    with pytest.raises(ValueError, match="infinite values of 'X2'"):
+        x.tell(y)
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+@pytest.mark.parametrize("convert", [np.asarray, pd.DataFrame])
+def test_the_design_can_be_replaced_by_another_kind_of_table(function, convert):
+    x = study(function)
+    x.X = convert(x.X)
+    assert_allclose(x.tell(linear(x.X)).to_frame(), study(function, linear).to_frame())
+
+
 BACKWARDS = pd.Series([1, 2, 3], NAMES[::-1])
 
 
