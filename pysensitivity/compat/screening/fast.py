@@ -137,6 +137,12 @@ def _warn_of_traps(X: pd.DataFrame, n: int, M: int, frequencies: Ints) -> None:
             "and the indices can be far off, as in R. With the default omega, "
             f"n={4 * M * M * (p - 1) + 3} or more gives each its own."
         )
+    if (highest := frequencies[1:].max()) > first // 2:
+        warn(
+            f"omega has the frequency {highest}, above half of its first, {first}. The variance of "
+            "that input then counts towards the total indices of the others, as in R. Raise the "
+            "first frequency, or leave omega out."
+        )
     if M * first > n // 2 - 1:
         enough = 2 * M * first + 2
         warn(

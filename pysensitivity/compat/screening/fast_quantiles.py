@@ -1,14 +1,16 @@
 """The arguments `q` and `q_arg` of `fast99`: a quantile function for each input."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import arguments
 from ...core.types import Floats
-from ...errors import listing
+from ...errors import listing, warn
 from ...r import quantiles
 from .options import refuse_other_order
 
@@ -17,13 +19,23 @@ _BY_NAME = {name: value for name, value in vars(quantiles).items() if name.start
 
 def read_quantiles(q: Any, q_arg: Any, names: list[str]) -> list[Callable[[Floats], Floats]]:
     """For each input, the function that turns its probabilities into its values."""
+    if isinstance(q, Mapping | pd.Series):
+        refuse_other_order(q.keys(), "q", names)
+        q = [item for _, item in q.items()]
     functions = [_function(item) for item in arguments.as_list("qunif" if q is None else q)]
     if len(functions) not in (1, len(names)):
         raise ValueError(
             f"q must be one function, or one for each of the {len(names)} inputs; got "
             f"{len(functions)}."
         )
-    each = zip(functions * len(names), _parameters(q_arg, names), names, strict=False)
+    parameters = _parameters(q_arg, names, functions[0])
+    each = list(zip(functions * len(names), parameters, names, strict=False))
+    if any(function in _BY_NAME.values() and _has_vector(given) for function, given, _ in each):
+        warn(
+            "q_arg gives a parameter several values. As in R, they take turns from one run to the "
+            "next, and are not one for each input, so the indices are wrong. Give each input its "
+            'own dict, as in [{"min": 0, "max": 3}, {"min": 1, "max": 4}].'
+        )
     return [partial(_values, *entry) for entry in each]
 
 
@@ -44,10 +56,30 @@ def _is_list(value: Any) -> bool:
     )
 
 
-def _parameters(q_arg: Any, names: list[str]) -> list[Any]:
+def _entries(parameters: Any) -> list[Any]:
+    return arguments.as_list(parameters.values() if isinstance(parameters, Mapping) else parameters)
+
+
+def _has_vector(parameters: Any) -> bool:
+    return any(len(arguments.as_list(value)) > 1 for value in _entries(parameters))
+
+
+def _names_parameters(q_arg: Any, names: list[str], function: Callable[..., Any]) -> bool:
+    """Whether the keys of `q_arg` are the function's. Its lists then stand for R's vectors."""
+    if not isinstance(q_arg, Mapping) or set(q_arg) & set(names):
+        return False
+    try:
+        return set(q_arg) <= set(inspect.signature(function).parameters)
+    except ValueError:  # A compiled function may have no signature.
+        return False
+
+
+def _parameters(q_arg: Any, names: list[str], function: Callable[..., Any]) -> list[Any]:
     """As in R, `q_arg` is one list for all the inputs unless each of its entries is a list."""
-    entries = list(q_arg.values()) if isinstance(q_arg, Mapping) else arguments.as_list(q_arg)
-    if not entries or not all(map(_is_list, entries)):
+    if isinstance(q_arg, pd.Series):
+        q_arg = q_arg.to_dict() if q_arg.index.inferred_type == "string" else q_arg.tolist()
+    entries = _entries(q_arg)
+    if not entries or not all(map(_is_list, entries)) or _names_parameters(q_arg, names, function):
         return [q_arg if isinstance(q_arg, Mapping) else entries] * len(names)
     if len(entries) != len(names):
         raise ValueError(

@@ -177,6 +177,39 @@ def test_the_remedies_for_an_unlucky_n_work(n, better, cause):
     assert np.isfinite(ps.fast99(linear, 3, better, q="qnorm").to_frame()).all(axis=None)
 
 
+@pytest.mark.parametrize("high", [5, [3, 4]])
+def test_bounds_of_fast_that_are_listed_by_parameter(high):
+    with warns("not one for each input"):
+        x = ps.fast99(None, 2, 203, q_arg={"min": [0, 1], "max": high})
+    probabilities = ps.fast99(None, 2, 203).X["X1"][:203]
+    assert_allclose(x.X["X1"][:203], ps.r.qunif(probabilities, [0, 1], high))
+
+
+def test_a_quantile_function_of_ones_own_takes_vectors():
+    def stepped(p, values, ends):
+        return np.array(values)[np.searchsorted(ends, p)]
+
+    x = ps.fast99(None, 2, 203, q=stepped, q_arg={"values": [5, 7], "ends": [0.5, 1]})
+    assert np.unique(x.X).tolist() == [5, 7]
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_quantiles_by_name(kind):
+    q = dict(zip(NAMES, ["qnorm", "qunif", "qexp"], strict=True))
+    found = ps.fast99(None, NAMES, 203, q=kind(q))
+    assert_array_equal(found.X, ps.fast99(None, NAMES, 203, q=list(q.values())).X)
+    with pytest.raises(ValueError, match=r"q is matched .* another order"):
+        ps.fast99(None, NAMES[::-1], 203, q=kind(q))
+    found = ps.fast99(None, 2, 203, q="qnorm", q_arg=kind({"sd": 2, "mean": 9}))
+    assert_array_equal(found.X, ps.fast99(None, 2, 203, q="qnorm", q_arg=[9, 2]).X)
+
+
+def test_frequencies_that_spoil_the_total_indices():
+    with warns("the frequency 30, above half"):
+        x = ps.fast99(linear, 3, 1003, omega=[49, 1, 30])
+    assert x.to_frame()["total order"].sum() > 1.5
+
+
 def test_morris_says_when_it_falls_short_or_assumes():
     with warns("not r=9"):
         x = ps.morris(None, 2, 9, {"type": "oat", "levels": 2, "grid.jump": 1})
