@@ -1,19 +1,36 @@
 """R's two ways to resample rows, and its table of bias, error and "basic" interval."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from .. import arguments
 from ..core.types import Floats, Ints
 from ..errors import warn
+from ..inputs.limits import amount, check_memory
 from ..r.stream import current
 
 COLUMNS = ("original", "bias", "std. error", "min. c.i.", "max. c.i.")
 
 _DRAWN_AT_ONCE = 1 << 20
 _COUNTED_AT_ONCE = 1 << 19
+_BYTES_PER_ESTIMATE = 32
+
+
+def read_nboot(nboot: Any, rows: int = 0, estimates: int = 0) -> int:
+    """0, or a number of resamples for which `rows` positions and the `estimates` fit in memory."""
+    if (count := 0 if nboot is None else arguments.count(nboot, "nboot", 0)) == 1:
+        raise ValueError("nboot must be 0, or 2 or more: one resample has no spread. Try 100.")
+    check_resamples(count, rows, estimates)
+    return count
+
+
+def check_resamples(nboot: int, rows: int, estimates: int) -> None:
+    each = rows * np.min_scalar_type(rows).itemsize + _BYTES_PER_ESTIMATE * estimates
+    check_memory(nboot * each, f"nboot={amount(nboot)} resamples", "Lower nboot.")
 
 
 def resamples(n: int, nboot: int) -> Ints:
@@ -58,6 +75,12 @@ def basic_intervals(
         bias, error = replicas.mean(axis=0) - original, replicas.std(axis=0, ddof=1)
     columns = (original, bias, error, 2 * original - ends[:, 1], 2 * original - ends[:, 0])
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), index=list(names))
+
+
+def less_bias(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with `original` where R's plots put it. Without a finite bias it stays."""
+    bias = np.nan_to_num(table.get("bias", 0), posinf=0, neginf=0)
+    return table.assign(original=table["original"] - bias)
 
 
 def complement(table: pd.DataFrame) -> pd.DataFrame:

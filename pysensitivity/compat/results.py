@@ -60,6 +60,10 @@ class RList(Saveable, ABC):
     def keys(self) -> list[str]:
         """The names of the fields.
 
+        Returns
+        -------
+        list of str
+
         Examples
         --------
         >>> import numpy as np
@@ -104,6 +108,11 @@ class RResult(RList):
     def to_frame(self) -> pd.DataFrame:
         """The main indices, one row for each input.
 
+        Returns
+        -------
+        DataFrame
+            A copy, with any errors and intervals as further columns.
+
         Examples
         --------
         >>> import numpy as np
@@ -123,7 +132,15 @@ class RResult(RList):
     ) -> "Axes":
         """Draw the indices, with their intervals if they have any, and return the Axes.
 
-        Without `ylim`, the axis shows every estimate, negative ones too.
+        Parameters
+        ----------
+        ax, ylim, title
+            As in `pysensitivity.plot`. Without `ylim`, the axis shows every estimate, negative
+            ones too.
+
+        Returns
+        -------
+        matplotlib Axes
 
         Examples
         --------

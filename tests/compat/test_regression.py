@@ -243,6 +243,7 @@ def test_ranks_and_rare_indicators_are_not_far_rows():
         (lambda X, y: ps.src(X, pd.cut(y, 3), logistic=True), "y has 3 categories"),
         (lambda X, y: ps.lmg(X, y > 0, logistic=True, rank=True), "rank=True is ignored"),
         (lambda X, y: ps.lmg(X.assign(k=["a", "b"] * 200), y, rank=True), "categories in 'k'"),
+        (lambda X, y: ps.lmg(X.assign(k=pd.Categorical(X.index // 4)), y), "about 25% of y"),
         (lambda X, y: ps.lmg(X, y > 0, logistic=True, max_iter=2), "Raise max_iter"),
         (lambda X, y: ps.pmvd(X, X["load"] > 0, logistic=True), "separate the two classes"),
         (lambda X, y: ps.pmvd(X, y, tol=0.9), "so all get 0"),

@@ -11,7 +11,7 @@ from ...core.types import Floats
 from ...errors import warn
 from ...inputs.table import Table
 from ...views.plotting import plot_indices
-from ..bootstrap import basic_intervals, warn_if_too_few
+from ..bootstrap import basic_intervals, less_bias, warn_if_too_few
 from ..results import RResult
 
 if TYPE_CHECKING:
@@ -60,6 +60,11 @@ class ByInput(RResult):
         ylim : pair of numbers, optional
             By default the axis shows every estimate.
         title : str, optional
+            The text above the plot.
+
+        Returns
+        -------
+        matplotlib Axes
 
         Examples
         --------
@@ -70,8 +75,7 @@ class ByInput(RResult):
         'SRC'
         """
         ((caption, table),) = self._told_tables().items()
-        if self._plots_without_bias and "bias" in table:
-            table = table.assign(original=table["original"] - table["bias"].fillna(0))
+        table = less_bias(table) if self._plots_without_bias else table
         return plot_indices({caption: table}, caption, self._span, ax, ylim, title)
 
 

@@ -5,7 +5,7 @@ from scipy.special import betainc
 
 from ...core import regression
 from ...core.elements import standardise
-from ...core.types import Bools, Floats
+from ...core.types import Bools, Floats, Ints
 from ...errors import listing, warn
 from ...inputs.table import Table
 from ..suspect_outputs import warn_of_suspect_outputs
@@ -20,6 +20,7 @@ _SEPARATED = 1 - 1e-6
 _ENOUGH_ROWS = 30
 _FEW_ROWS = 0.01
 _NEARLY_ALL = 0.95
+_MANY_LEVELS, _BY_CHANCE = 10, 0.1
 
 
 def warn_of_fit(table: Table, triangle: Floats, collinear: Bools, effect: str) -> None:
@@ -39,6 +40,17 @@ def warn_of_fit(table: Table, triangle: Floats, collinear: Bools, effect: str) -
             f"of other inputs. {effect} Drop the redundant columns."
         )
     warn_if_unrelated(triangle, n)
+
+
+def warn_of_many_levels(table: Table, widths: Ints) -> None:
+    """By chance, each of an input's `widths` columns adds about 1/(n − 1) to R²."""
+    n, j = len(table.values), int(widths.argmax())
+    if widths[j] >= _MANY_LEVELS and (share := widths[j] / (n - 1)) > _BY_CHANCE:
+        warn(
+            f"{table.names[j]!r} has {widths[j] + 1:,} categories in {n:,} rows, so by chance "
+            f"alone it explains about {share:.0%} of y, and its part is too large. Merge rare "
+            "categories, or drop the column if it is an identifier."
+        )
 
 
 def warn_if_unrelated(triangle: Floats, n: int) -> None:

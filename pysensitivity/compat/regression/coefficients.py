@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 from ... import arguments
 from ...errors import listing, warn
+from ..bootstrap import read_nboot
 from ..printing import format_short_call
 from .coefficients_fit import JOHNSON, PCC, SPCC, SRC, Measure, estimate
 from .coefficients_result import CoefficientsResult, JohnsonResult, PccResult, SrcResult
-from .sample import read_nboot, read_numbers, read_response
+from .sample import read_numbers, read_response
 
 Result = TypeVar("Result", bound=CoefficientsResult)
 

@@ -15,14 +15,14 @@ from ...core.types import Bools, Floats, Ints
 from ...errors import listing, warn
 from ...inputs.table import Table, read_table
 from ...views.progress import progress_bar
-from ..bootstrap import resample_counts
+from ..bootstrap import read_nboot, resample_counts
 from ..printing import format_short_call
 from ..shapley.knn_subsets import list_subsets
 from .by_input import estimates_table, row_labels
-from .checks import separates, warn_of_columns, warn_of_fit
+from .checks import separates, warn_of_columns, warn_of_fit, warn_of_many_levels
 from .decomposition_fit import Regressions
 from .decomposition_result import LmgResult, PmvdResult
-from .sample import average_ranks, read_nboot, read_response
+from .sample import average_ranks, read_response
 
 _ROUNDING = 1e-13  # An input that adds less than this to R² adds nothing on paper.
 _IF_COLLINEAR = {
@@ -199,6 +199,7 @@ def _decompose(
         table = replace(table, values=ranks, frame=pd.DataFrame(ranks, *table.frame.axes))
     fits = Regressions.of(table, response, steps if logistic else None, parl)
     warn_of_columns(table, np.column_stack([table.values, response]))
+    warn_of_many_levels(table, fits.widths)
     warn_of_fit(table, fits.whole, fits.collinear(), _IF_COLLINEAR[function])
 
     labels, conf_int = row_labels(table), None

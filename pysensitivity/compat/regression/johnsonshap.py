@@ -12,11 +12,12 @@ from ...errors import listing, warn
 from ...inputs.limits import amount, check_memory
 from ...inputs.models import ModelLike
 from ...inputs.table import Table
+from ..bootstrap import read_nboot
 from ..designs import read_r_model
 from ..printing import format_short_call
 from .johnsonshap_result import JohnsonShapResult
 from .replicated import ReplicatedDesign, count_levels, draw_design
-from .sample import read_nboot, read_numbers
+from .sample import read_numbers
 
 _BYTES_PER_PAIR = 80
 _ROUNDING = 1e-12

@@ -6,15 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import arguments
 from ...core.types import Floats
 from ...errors import listing, warn
 from ...inputs.columns import as_frame
-from ...inputs.limits import amount, check_memory
 from ...inputs.outputs import sample_outputs
 from ...inputs.table import Table, read_table
-
-_BYTES_PER_ESTIMATE = 32
 
 
 def read_numbers(X: Any, function: str, remedy: str) -> Table:
@@ -76,16 +72,6 @@ def _classes_as_numbers(y: Any) -> Any:
         )
     numbers = classes.codes.clip(upper=1).where(classes.codes >= 0)
     return numbers if isinstance(y, pd.Series | pd.DataFrame) else numbers.to_numpy()
-
-
-def read_nboot(nboot: Any, rows: int, estimates: int) -> int:
-    """0, or a number of resamples for which `rows` positions and the `estimates` fit in memory."""
-    if nboot is None or (np.isscalar(nboot) and nboot == 0):
-        return 0
-    count = arguments.count(nboot, "nboot (unless it is 0)", 2)
-    each = rows * np.min_scalar_type(rows).itemsize + _BYTES_PER_ESTIMATE * estimates
-    check_memory(count * each, f"nboot={amount(count)} resamples", "Lower nboot.")
-    return count
 
 
 def average_ranks(values: Floats) -> Floats:

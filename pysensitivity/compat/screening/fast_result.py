@@ -94,6 +94,15 @@ class FastResult(RDesign):
     ) -> "Axes":
         """Draw each total index as a bar, split into main effect and interactions.
 
+        Parameters
+        ----------
+        ax, ylim, title
+            As in `pysensitivity.plot`. Without `ylim`, the axis shows 0 to 1 and every bar.
+
+        Returns
+        -------
+        matplotlib Axes
+
         Examples
         --------
         >>> import pysensitivity as ps

@@ -136,7 +136,18 @@ class MorrisResult(SeveralOutputs):
     ) -> "Axes":
         """Draw `sigma` against `mu.star`, as named points, and return the Axes.
 
-        `y_col` and `y_dim3` pick one of several outputs, by name or by position from 0.
+        Parameters
+        ----------
+        ax, ylim, title
+            As in `pysensitivity.plot`.
+        xlim : pair of numbers, optional
+            The range of `mu.star`. Narrow it to name the points that crowd near 0.
+        y_col, y_dim3 : int or str
+            One of several outputs, by name or by position from 0.
+
+        Returns
+        -------
+        matplotlib Axes
 
         Examples
         --------

@@ -11,11 +11,11 @@ from ...core.types import Bools, Floats
 from ..bootstrap import complement
 from ..objects.fields import Fields, as_count, as_number, as_positions, as_texts
 from ..printing import format_column, format_table
+from ..regression.r_fields import input_names
 from . import formulas
 from .formulas import Formula, Subsets, Tables, blocks, subsets_of
 from .intervals import asymptotic_intervals, fisher_intervals
 from .result import SobolDesign, Table
-from .samples import input_names
 
 
 @dataclass(repr=False, eq=False, kw_only=True)

@@ -9,6 +9,7 @@ import numpy as np
 from ... import arguments
 from ...inputs.limits import amount, check_memory
 from ...inputs.models import ModelLike
+from ..bootstrap import check_resamples, read_nboot
 from ..designs import read_r_model
 from ..printing import format_call
 from .estimators import (
@@ -447,17 +448,14 @@ def _run(
 ) -> Result:
     X1, X2, names = samples
     options |= {
-        "nboot": arguments.count(nboot, "nboot", 0),
+        "nboot": read_nboot(nboot),
         "conf": arguments.number(conf, "conf", 0, 1),
     }
-    if options["nboot"] == 1:
-        raise ValueError("nboot must be 0, or 2 or more: one resample has no spread. Try 100.")
     runner = read_r_model(model, names, model_args)
     call = format_call(kind.function, model=model, X1=X1, X2=X2, **options, **model_args)
     x = kind(model=model, X1=X1, X2=X2, X=X1, call=call, **options)
     from_b = x.blocks()
     _check_size(samples, len(from_b), "Use fewer rows.")
-    what = f"{amount(x.nboot)} resamples of {len(X1):,} rows"
-    check_memory(x.nboot * (4 * len(X1) + 64 * len(from_b)), what, "Lower nboot.")
+    check_resamples(x.nboot, len(X1), 2 * len(from_b))
     x.X = stack_blocks(X1, X2, from_b)
     return x.run(runner)

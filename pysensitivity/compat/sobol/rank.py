@@ -16,7 +16,7 @@ from ...inputs.diagnostics import distinct_counts, warn_of_sample
 from ...inputs.models import ModelLike
 from ...inputs.outputs import Outputs, refuse_constant
 from ...views.progress import progress_bar
-from ..bootstrap import subsamples
+from ..bootstrap import read_nboot, subsamples
 from ..designs import RDesign, read_r_model
 from ..edited_design import edited_points
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
@@ -24,7 +24,7 @@ from ..printing import format_call, format_short_call, format_table
 from ..regression.by_input import ByInput, estimates_table, numbered_rows
 from ..regression.checks import CHANCE, FAR_FOR_SQUARES, warn_of_far_means
 from ..regression.r_fields import input_names
-from ..regression.sample import read_nboot, read_numbers
+from ..regression.sample import read_numbers
 
 _ENOUGH_ROWS = 100  # On fewer, even a strong effect is within the reach of chance.
 

@@ -13,7 +13,7 @@ from ...core.pick_freeze import Resamples, whole_sample
 from ...core.types import Bools, Floats
 from ...inputs.outputs import Outputs
 from ...views.plotting import plot_indices
-from ..bootstrap import COLUMNS, basic_intervals, resample_counts, warn_if_too_few
+from ..bootstrap import COLUMNS, basic_intervals, less_bias, resample_counts, warn_if_too_few
 from ..edited_design import check_rows
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table
 from ..printing import format_call, format_table
@@ -169,6 +169,17 @@ class SobolDesign(SeveralOutputs):
     def to_frame(self, field: Literal["S", "T", "S2", "D", "V"] | None = None) -> pd.DataFrame:
         """One of the tables, by default `S`. Several outputs come one below the other.
 
+        Parameters
+        ----------
+        field : {"S", "T", "S2", "D", "V"}, optional
+            A table that this estimator has. For a list of subsets, the default is their closed
+            indices.
+
+        Returns
+        -------
+        DataFrame
+            A copy, with a row for each input or subset.
+
         Examples
         --------
         >>> import pysensitivity as ps
@@ -194,9 +205,20 @@ class SobolDesign(SeveralOutputs):
     ) -> "Axes":
         """Draw the indices less their bias, with their intervals, and return the Axes.
 
-        Without `ylim`, the axis shows 0 to 1 and every estimate. `choice=2` draws the second-order
-        indices of `sobolSalt`. `y_col` and `y_dim3` pick one of several outputs. Of more than 50
-        indices, the largest are drawn.
+        Of more than 50 indices, the largest are drawn.
+
+        Parameters
+        ----------
+        ax, ylim, title
+            As in `pysensitivity.plot`. Without `ylim`, the axis shows 0 to 1 and every estimate.
+        choice : {1, 2}
+            2 draws the second-order indices of `sobolSalt`.
+        y_col, y_dim3 : int or str
+            One of several outputs, by name or by position from 0.
+
+        Returns
+        -------
+        matplotlib Axes
 
         Examples
         --------
@@ -212,7 +234,7 @@ class SobolDesign(SeveralOutputs):
             raise ValueError(
                 f'choice must be 1, or 2 for sobolSalt with scheme="B"; got {choice!r}.'
             )
-        series = {captions[key]: self._plotted(key, at) for key in keys}
+        series = {captions[key]: less_bias(self._table(key, at)) for key in keys}
         label = "Share of the variance" if len(keys) > 1 else captions[keys[0]]
         last = series[captions[keys[-1]]]["original"].to_numpy()
         if len(last) > _MOST_PLOTTED:
@@ -221,12 +243,6 @@ class SobolDesign(SeveralOutputs):
             label += f": the {_MOST_PLOTTED} largest of {len(last):,}"
         title = dict(self.layout.outputs())[at] if title is None and at else title
         return plot_indices(series, label, self._span, ax, ylim, title)
-
-    def _plotted(self, key: str, at: tuple[int, ...]) -> pd.DataFrame:
-        table = self._table(key, at)
-        # One constant resample spoils the bias, and the point would vanish with it.
-        bias = np.nan_to_num(table.get("bias", 0), posinf=0, neginf=0)
-        return table.assign(original=table["original"] - bias)
 
     def _heading(self) -> str:
         return self.call

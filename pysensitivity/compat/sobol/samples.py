@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ... import arguments
 from ...core.types import Bools, Floats
 from ...errors import listing
 from ...inputs.columns import as_frame, encode, refuse_missing
+from ..regression.r_fields import input_names, is_named
 from .checks import warn_if_dependent
 
 Sample: TypeAlias = Floats | pd.DataFrame
@@ -40,8 +40,8 @@ def read_samples(X1: Any, X2: Any, matrices: bool, in_groups: bool) -> Samples:
             "Give one row for each point and one column for each input. If X1 was read from a "
             "file, check that it was split at the right character (sep=)."
         )
-    names, others = _names(first, "X1"), _names(second, "X2")
-    if names != others and _named(first) and _named(second) and set(names) & set(others):
+    names, others = input_names(first, "X1"), input_names(second, "X2")
+    if names != others and is_named(first) and is_named(second) and set(names) & set(others):
         raise ValueError(
             f"X1 has the columns {listing(names, 30)}, but X2 has {listing(others, 30)}. Give "
             "them the same columns in the same order, as X2[X1.columns] does."
@@ -54,22 +54,10 @@ def read_samples(X1: Any, X2: Any, matrices: bool, in_groups: bool) -> Samples:
             f"X1 or X2 holds text or categories in {listing(odd or other_labels)}. {remedy}"
         )
     warn_if_dependent(A, B, names, in_groups)
-    if matrices or not (labels or _named(first) or isinstance(X1, pd.DataFrame)):
+    if matrices or not (labels or is_named(first) or isinstance(X1, pd.DataFrame)):
         return Samples(A, B, names)
     frames = (x.set_axis(first.columns, axis=1).reset_index(drop=True) for x in (first, second))
     return Samples(next(frames).copy(), next(frames).copy(), names)
-
-
-def _named(frame: pd.DataFrame) -> bool:
-    return list(frame.columns) != list(range(frame.shape[1]))
-
-
-def _names(frame: pd.DataFrame, name: str) -> list[str]:
-    return arguments.labels(frame.columns if _named(frame) else None, name, frame.shape[1])
-
-
-def input_names(sample: Sample) -> list[str]:
-    return _names(as_frame(sample, "X1"), "X1")
 
 
 def _encoded(frame: pd.DataFrame, name: str, names: list[str]) -> tuple[Floats, list[str]]:
