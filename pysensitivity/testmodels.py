@@ -71,7 +71,11 @@ def sobol_fun(X: ArrayLike) -> Floats:
     >>> ps.sobol_fun(np.full((1, 8), 0.75))
     array([1.])
     """
-    return ((np.abs(4 * _columns(X, 8, "sobol_fun") - 2) + _SOBOL_A) / (1 + _SOBOL_A)).prod(axis=-1)
+    columns = _columns(X, 8, "sobol_fun").T
+    product = np.ones(columns.shape[1:])
+    for x, a in zip(columns, _SOBOL_A, strict=True):  # One column fits the processor's cache.
+        product *= (np.abs(4 * x - 2) + a) / (1 + a)
+    return product[()]
 
 
 def linkletter_fun(X: ArrayLike) -> Floats:

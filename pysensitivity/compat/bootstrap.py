@@ -74,7 +74,7 @@ def basic_intervals(
     with np.errstate(invalid="ignore"):
         bias, error = replicas.mean(axis=0) - original, replicas.std(axis=0, ddof=1)
     columns = (original, bias, error, 2 * original - ends[:, 1], 2 * original - ends[:, 0])
-    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), index=list(names))
+    return pd.DataFrame(np.column_stack(columns), list(names), list(COLUMNS))
 
 
 def less_bias(table: pd.DataFrame) -> pd.DataFrame:

@@ -36,9 +36,10 @@ def draw_samples(
 def _fill_at_once(generator: Generator, n: int, bits: int, out: Ints) -> None:
     """Many indices with replacement. No round makes more tries than there are gaps to fill."""
     chunks, done = bits // 16 + 1, 0
+    whole = np.int32 if chunks == 1 else np.int64  # Processors convert to 32 bits much faster.
     while done < len(out):
         count = min(len(out) - done, BATCH // chunks)
-        digits = (65536 * generator.uniforms(count * chunks)).astype(np.int64)
+        digits: Ints = (65536 * generator.uniforms(count * chunks)).astype(whole)
         tries = digits[::chunks]
         for k in range(1, chunks):
             tries = (tries << 16) | digits[k::chunks]

@@ -67,7 +67,7 @@ def _encoded(frame: pd.DataFrame, name: str, names: list[str]) -> tuple[Floats, 
         label: encode(frame.iloc[:, j], f"Column {label!r} of {name}", advice=advice)
         for j, label in enumerate(names)
     }
-    values = np.column_stack([column.values for column in columns.values()])
+    values = np.array([column.values for column in columns.values()]).T
     refuse_missing(values, name, names)
     return values, [label for label, column in columns.items() if column.kind in ("text", "factor")]
 
