@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ..jit import kernel
 from ..types import Floats
+from .compiling import kernel
 
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 _TOP = np.uint64(1 << 63)
 
 
-@kernel()
+@kernel(inner=True)
 def _round_up(kept: np.uint64, dropped: np.uint64) -> bool:
     """Round half to even; `dropped` holds the lost bits, highest first."""
     return bool(dropped > _TOP or (dropped == _TOP and kept & _ONE == _ONE))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
 from ..parallel import Cancellation
 from ..types import Floats, Ints
+from .compiling import kernel
 from .ties import insert_sorted
 
 _NEARLY_LONGEST = 0.999
@@ -38,24 +38,28 @@ def first_met(points: Floats, queries: Ints, k: int, stop: Cancellation | None =
     tree = MidpointTree(points, np.arange(n, dtype=np.int64), links, np.empty((n - 1, 3)))
     boxes = np.empty((_MOST_PENDING, 2, d))
     boxes[0] = points.min(axis=0), points.max(axis=0)
-    _grow(tree, boxes)
+    _grow(tree, boxes, np.empty((_MOST_PENDING, 3), np.int64))
 
     place = np.empty(n, np.int64)
     place[tree.order] = np.arange(n)
     turns = place[queries].argsort()  # Queries in the order of the leaves share the cache.
     out, step = np.empty((k, len(queries)), np.int32), max(1, _SLICE_WORK // (n * d + k * k))
+    room = np.empty(k + 1), np.empty(k + 1, np.int64), np.empty(n, np.int64), np.empty(n)
+    queries = queries.astype(np.int64)
     for some in np.split(turns, range(step, len(turns), step)):
         if stop is not None:
             stop.check()
-        out[:, some] = _search(tree, queries[some].astype(np.int64), k)
+        _search(tree, queries, some, room, out)
     return out
 
 
 @kernel()
-def _grow(tree: MidpointTree, boxes: Floats) -> None:
-    """Split every node. `boxes[0]` holds the lowest and the highest corner of the root."""
+def _grow(tree: MidpointTree, boxes: Floats, pending: Ints) -> None:
+    """Split every node. `boxes[0]` holds the lowest and the highest corner of the root.
+
+    A row of `pending` has a node that waits, and its stretch of `order`.
+    """
     points, order, links, cuts = tree
-    pending = np.empty((len(boxes), 3), np.int64)  # A row has a node, and its stretch of `order`.
     pending[0, 0], pending[0, 1], pending[0, 2] = 0, 0, len(order)
     depth, nodes = 1, 1
     while depth:
@@ -86,7 +90,7 @@ def _grow(tree: MidpointTree, boxes: Floats) -> None:
             depth, nodes = depth + 1, nodes + 1
 
 
-@kernel(inline=True)
+@kernel(inner=True)
 def _widest_column(points: Floats, rows: Ints, box: Floats) -> tuple[int, float, float]:
     """Among the box's longest sides, the first column with the widest range, and that range."""
     longest = 0.0
@@ -105,7 +109,7 @@ def _widest_column(points: Floats, rows: Ints, box: Floats) -> tuple[int, float,
     return column, start, end
 
 
-@kernel()
+@kernel(inner=True)
 def _move_to_front(points: Floats, column: int, rows: Ints, cut: float) -> int:
     """Swap the rows below `cut` to the front, working in from both ends, and count them."""
     left, right = 0, len(rows) - 1
@@ -121,14 +125,20 @@ def _move_to_front(points: Floats, column: int, rows: Ints, cut: float) -> int:
 
 
 @kernel()
-def _search(tree: MidpointTree, queries: Ints, k: int) -> Ints:
+def _search(
+    tree: MidpointTree,
+    queries: Ints,
+    turns: Ints,
+    room: tuple[Floats, Ints, Ints, Floats],
+    out: Ints,
+) -> None:
     """Go depth first, to the near child first. A far child waits with a bound on its distance."""
-    points, order, links, cuts = tree
-    out = np.empty((k, len(queries)), np.int32)
-    distances, found = np.empty(k + 1), np.empty(k + 1, np.int64)
-    waiting, bounds = np.empty(len(order), np.int64), np.empty(len(order))
-    for turn, query in enumerate(queries):
-        count, worst = 0, np.inf
+    points, _, links, cuts = tree
+    distances, found, waiting, bounds = room
+    k = len(out)
+    zero = k - k  # A literal 0 would make numba compile insert_sorted a second time.
+    for turn in turns:
+        query, count, worst = queries[turn], zero, np.inf
         waiting[0], bounds[0], depth = 0, 0.0, 1
         while depth and worst > 0:
             depth -= 1
@@ -147,9 +157,8 @@ def _search(tree: MidpointTree, queries: Ints, k: int) -> Ints:
                 gap = points[query, j] - points[~node, j]
                 distance += gap * gap
             if distance < worst:
-                insert_sorted(distances, found, count, distance, ~node)
-                count = min(count + 1, k)
+                insert_sorted(distances, found, zero, count, distance, ~node)
+                count += count < k
                 worst = distances[k - 1] if count == k else np.inf
         for i in range(k):
             out[i, turn] = found[i]
-    return out

@@ -9,15 +9,16 @@ import numpy as np
 
 from ..parallel import Cancellation, default_threads, share_out
 from ..types import Bools, Floats, Ints
-from .query import query_tree
-from .ties import Rounding
-from .tree import build_tree, flat_tree
+from .query import query_tree, room_for
+from .ties import Doubts, Metric, Rounding, round_exactly, settle, shortlist
+from .tree import Tree, build_tree, flat_tree
 
 _TREE_QUERIES = 128  # from here on a tree repays its building
 _FEW_REPEATS = 4  # equal rows are merged unless some column repeats no value more often
 _SLICE_WORK = 1 << 30  # at most this many differences between two chances to stop
 _BLOCK_WORK = 1 << 26  # about a hundredth of a second; see Space._blocks
-_NO_RANKS, _NO_KEYS = np.empty((1, 0), np.int32), np.empty(0, np.uint64)
+_CANDIDATES = 1 << 13  # Doubts are settled once they list about this many points.
+_NO_RANKS, _NO_KEYS = np.empty((0, 0), np.int32), np.empty(0, np.uint64)
 _NO_DRAWS = np.empty((0, 0), np.int32)
 
 
@@ -77,18 +78,46 @@ class Space:
             columns = np.arange(d, dtype=np.int64)
             turns = tree.place[queries].argsort()  # Queries in the tree's order share the cache.
         metric = (columns, weights, n_real, np.empty(d))
-        ranks = _NO_RANKS if search.ranks is None else search.ranks
-        keys = _NO_KEYS if search.keys is None else search.keys
-        out = np.empty((k, len(queries)), np.int32)
-        step = max(1, _SLICE_WORK // (self.values.shape[1] * d + 16 * k * k))
-        for start in range(0, len(turns), step):
+        n, out, room = self.values.shape[1], np.empty((k, len(queries)), np.int32), room_for(k)
+        cases, size = np.empty((len(queries), 3), np.int64), n + _CANDIDATES
+        doubts = Doubts(cases, np.empty(size), np.empty(size, np.int64))
+        step = max(1, _SLICE_WORK // (n * d + 16 * k * k))
+        while len(turns):
             if stop is not None:
                 stop.check()
-            some = turns[start : start + step]
-            query_tree(
-                tree, metric, int(self.rounding), summed, queries, some, ranks, keys, out, drawn
-            )
+            done, count = query_tree(tree, metric, queries, turns[:step], out, doubts, room)
+            turns = turns[done:]
+            if count:
+                left = Doubts(cases[:count], doubts.distances, doubts.found)
+                self._settle(search, tree, metric, summed, left, out, drawn)
         return out
+
+    def _settle(
+        self,
+        search: Search,
+        tree: Tree,
+        metric: Metric,
+        summed: Ints,
+        doubts: Doubts,
+        out: Ints,
+        drawn: Ints,
+    ) -> None:
+        """Answer the queries in `doubts`. The terms of a distance add up in the order `summed`."""
+        k, tied = len(out), np.empty(len(doubts.cases), bool)
+        shortlist(tree.first, doubts, k, tied)
+        tolerant = self.rounding == Rounding.TOLERANT
+        if not tolerant:
+            owners = tree.place[search.queries[doubts.cases[:, 0]]]
+            root = self.rounding == Rounding.ROOT
+            round_exactly(tree.points, owners, metric, summed, root, doubts)
+        ranks = _NO_RANKS if search.ranks is None else search.ranks
+        keys = _NO_KEYS if search.keys is None else search.keys
+        room = np.empty(k + 1), np.empty(k + 1, np.int64)
+        settle(tree.first, tree.rows, doubts, tolerant, ranks, keys, room, out)
+        if len(drawn) and len(cases := doubts.cases[tied]):
+            keys = np.arange(1, 2 * len(search.queries), 2, dtype=np.uint64)
+            doubts = Doubts(cases, doubts.distances, doubts.found)
+            settle(tree.first, tree.rows, doubts, True, _NO_RANKS, keys, room, drawn)
 
     def nearest_each(
         self, searches: Iterable[Search], k: int, n_jobs: int | None = None

@@ -1,12 +1,16 @@
-"""Ranking the few candidates whose distances the fast pass cannot tell apart."""
+"""Ranking the few candidates whose distances the fast pass cannot tell apart.
+
+These kernels stand apart from the fast pass, so that a sample without ties never compiles them.
+"""
 
 import math
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
-from ..types import Floats, Ints
+from ..types import Bools, Floats, Ints
+from .compiling import kernel
 from .extended import extended_sum
 from .lanes import LANE_BITS, LANES
 
@@ -25,40 +29,86 @@ class Rounding(IntEnum):
     """The square root of a sum of doubles, taken in the order of the search's columns."""
 
 
-@kernel(inline=True)
+class Doubts(NamedTuple):
+    """The queries that the fast pass left open.
+
+    A row of `cases` has a query's number, and the start and the end of its stretch of `found` and
+    `distances`. That stretch has every point that could be among its nearest.
+    """
+
+    cases: Ints
+    distances: Floats
+    found: Ints
+
+
+@kernel(inner=True)
 def widen(distance: float) -> float:
     """A bound on every distance that some rounding could tie with this one."""
     return distance * (1 + 1e-9) + 1e-300
 
 
+@kernel(inner=True)
+def insert_sorted(keys: Floats, items: Ints, start: int, stop: int, key: float, item: int) -> None:
+    """Insert into the entries from `start` up to `stop`, after those with an equal key."""
+    while stop > start and keys[stop - 1] > key:
+        keys[stop], items[stop] = keys[stop - 1], items[stop - 1]
+        stop -= 1
+    keys[stop], items[stop] = key, item
+
+
 @kernel()
-def _distance(
-    points: Floats, point: int, metric: Metric, rounding: int, summed: Ints, terms: Floats
-) -> float:
-    columns, weights, n_real, query = metric
-    total = 0.0
-    for j in summed:
-        gap = points[point >> LANE_BITS, columns[j], point & (LANES - 1)] - query[j]
-        terms[j] = gap * gap if j < n_real else weights[j] * (gap != 0.0)
-        total += terms[j]
-    if rounding == Rounding.ROOT:
-        return math.sqrt(total)
-    if total == 0.0:
-        return total
-    start = n_real - n_real  # A literal 0 would make numba compile extended_sum a second time.
-    return extended_sum(terms, start, n_real) + extended_sum(terms, n_real, len(columns))
+def shortlist(first: Ints, doubts: Doubts, k: int, tied: Bools) -> None:
+    """Sort each case's points, and drop those beyond its `k` nearest rows and their ties.
+
+    `tied` gets whether more than `k` rows are left, so that a tie decides who they are.
+    """
+    cases, distances, found = doubts
+    for case in range(len(cases)):
+        start = stop = cases[case, 1]
+        limit, total = np.inf, 0
+        for i in range(start, cases[case, 2]):
+            if distances[i] <= limit:
+                insert_sorted(distances, found, start, stop, distances[i], found[i])
+                stop += 1
+                if stop - start >= k:
+                    limit = widen(distances[start + k - 1])
+        end = start
+        while end < stop and (total < k or distances[end] <= limit):
+            if total < k:
+                limit = widen(distances[end])
+            total += first[found[end] + 1] - first[found[end]]
+            end += 1
+        cases[case, 2], tied[case] = end, total > k
 
 
-@kernel(inline=True)
-def insert_sorted(keys: Floats, items: Ints, count: int, key: float, item: int) -> None:
-    """Insert into the first `count` entries, after those with an equal key."""
-    while count > 0 and keys[count - 1] > key:
-        keys[count], items[count] = keys[count - 1], items[count - 1]
-        count -= 1
-    keys[count], items[count] = key, item
+@kernel()
+def round_exactly(
+    points: Floats, owners: Ints, metric: Metric, summed: Ints, root: bool, doubts: Doubts
+) -> None:
+    """Sort each case's points again, by their distances as `Rounding.ROOT` or `EXTENDED` has them.
+
+    `owners` has each case's own point, and `summed` the order in which the terms are added.
+    """
+    cases, distances, found = doubts
+    columns, weights, n_real, terms = metric
+    zero = n_real - n_real  # A literal 0 would make numba compile extended_sum a second time.
+    for case in range(len(cases)):
+        own, start = owners[case], cases[case, 1]
+        for i in range(start, cases[case, 2]):
+            point, total = found[i], 0.0
+            for j in summed:
+                gap = points[point >> LANE_BITS, columns[j], point & (LANES - 1)]
+                gap -= points[own >> LANE_BITS, columns[j], own & (LANES - 1)]
+                terms[j] = gap * gap if j < n_real else weights[j] * (gap != 0.0)
+                total += terms[j]
+            if root:
+                total = math.sqrt(total)
+            elif total:
+                total = extended_sum(terms, zero, n_real) + extended_sum(terms, n_real, len(terms))
+            insert_sorted(distances, found, start, i, total, point)
 
 
-@kernel(inline=True)
+@kernel(inner=True)
 def _split_mix(state: np.uint64) -> np.uint64:
     """The output function of the SplitMix64 generator (Steele, Lea and Flood, 2014)."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -66,75 +116,54 @@ def _split_mix(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
-@kernel(inline=True)
-def is_tied(first: Ints, distances: Floats, found: Ints, count: int, k: int) -> bool:
-    """Whether more than `k` rows of the sorted points `found` could be among the `k` nearest."""
-    i, total = -1, 0
-    while total < k:
-        i += 1
-        total += first[found[i] + 1] - first[found[i]]
-    return bool(total > k or (i + 1 < count and distances[i + 1] <= widen(distances[i])))
-
-
-@kernel(inline=True)
-def fixed_key(turn: int) -> np.uint64:
-    """A key for `settle` that depends only on the number of the query."""
-    return _split_mix(np.uint64(turn + 1)) | np.uint64(1)
-
-
 @kernel()
 def settle(
-    points: Floats,
     first: Ints,
     rows: Ints,
-    metric: Metric,
-    rounding: int,
-    summed: Ints,
+    doubts: Doubts,
+    tolerant: bool,
     ranks: Ints,
-    key: np.uint64,
-    distances: Floats,
-    found: Ints,
-    count: int,
-    scratch: Floats,
+    keys: Ints,
+    room: tuple[Floats, Ints],
     out: Ints,
 ) -> None:
-    """Fill `out` with rows of the `count` points `found`, which come sorted by `distances`.
+    """For the query t of each case, fill `out[:, t]` with the rows of its sorted points.
 
-    Among tied rows, a `key` other than 0 seeds a uniform choice. Otherwise the lowest `ranks`
-    win, or the lowest rows if `ranks` is empty. `summed` is the order in which the metric's
-    terms are added. `out` has one spare place at its end.
+    Among tied rows, `keys[t]` seeds a uniform choice. If `keys` is empty, the lowest `ranks[t]`
+    win, or the lowest rows if that is empty too. `room` has two arrays of k + 1 places.
     """
-    if rounding != Rounding.TOLERANT:
-        for i in range(count):
-            exact = _distance(points, found[i], metric, rounding, summed, scratch)
-            insert_sorted(distances, found, i, exact, found[i])
-    k, filled, start, state = len(out) - 1, 0, 0, key
-    while filled < k:
-        edge = widen(distances[start]) if rounding == Rounding.TOLERANT else distances[start]
-        stop, tied = start, 0
-        while stop < count and distances[stop] <= edge:
-            tied += first[found[stop] + 1] - first[found[stop]]
-            stop += 1
-        wanted, taken, chosen = min(k - filled, tied), 0, out[filled:]
-        if key:
-            while taken < wanted:
+    cases, distances, found = doubts
+    scores, chosen = room
+    for case in range(len(cases)):
+        turn, start, end = cases[case, 0], cases[case, 1], cases[case, 2]
+        state = keys[turn] | np.uint64(1) if len(keys) else np.uint64(0)
+        taken = start - start  # A literal 0 would make numba compile insert_sorted a second time.
+        while taken < len(out):
+            edge = widen(distances[start]) if tolerant else distances[start]
+            stop, tied, filled = start, 0, taken
+            while stop < end and distances[stop] <= edge:
+                tied += first[found[stop] + 1] - first[found[stop]]
+                stop += 1
+            wanted = filled + tied if filled + tied < len(out) else len(out)
+            while len(keys) and taken < wanted:
                 state += np.uint64(0x9E3779B97F4A7C15)
-                draw, i = int(np.int64(_split_mix(state) >> np.uint64(1))) % tied, start
+                draw, i = np.int64(_split_mix(state) >> np.uint64(1)) % tied, start
                 while draw >= first[found[i] + 1] - first[found[i]]:
                     draw -= first[found[i] + 1] - first[found[i]]
                     i += 1
                 chosen[taken], fresh = rows[first[found[i]] + draw], 1
-                for i in range(taken):
+                for i in range(filled, taken):
                     fresh &= chosen[i] != chosen[taken]
                 taken += fresh
-        else:
-            for i in range(start, stop):
+            for i in range(start, start if len(keys) else stop):
                 for member in range(first[found[i]], first[found[i] + 1]):
                     row = rows[member]
-                    rank = float(ranks[row] if len(ranks) else row)
-                    if taken < wanted or rank < scratch[wanted - 1]:
-                        insert_sorted(scratch, chosen, taken, rank, row)
-                        taken = min(taken + 1, wanted)
+                    score = 1.0 * (ranks[turn, row] if len(ranks) else row)
+                    if taken < wanted or score < scores[wanted - 1]:
+                        insert_sorted(scores, chosen, filled, taken, score, row)
+                        taken += taken < wanted
                     elif not len(ranks):
                         break  # A point's rows ascend, so no later one can win.
-        filled, start = filled + wanted, stop
+            start = stop
+        for i in range(len(out)):
+            out[i, turn] = chosen[i]

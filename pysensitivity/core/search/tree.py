@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
 from ..types import Floats, Ints
+from .compiling import kernel
 from .lanes import LANE_BITS, LANES
 
 _SPREAD_SAMPLE = 16
@@ -56,7 +56,8 @@ def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merg
     rows = np.arange(n, dtype=np.int64)
     if merge:
         table = np.full(1 << (2 * n).bit_length(), -1, np.int64)
-        leader = _first_equal_row(values.view(np.uint64), columns, table, np.empty(n, np.int64))
+        leader = np.empty(n, np.int64)
+        _first_equal_row(values.view(np.uint64), columns, table, leader)
         order = rows[leader == rows]
     else:
         order = rows
@@ -80,7 +81,7 @@ def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merg
 
 
 @kernel()
-def _first_equal_row(bits: Ints, columns: Ints, table: Ints, leader: Ints) -> Ints:
+def _first_equal_row(bits: Ints, columns: Ints, table: Ints, leader: Ints) -> None:
     """For each row, the first that equals it on `columns`, through an open hash table."""
     last = len(table) - 1
     for row in range(bits.shape[1]):
@@ -89,7 +90,7 @@ def _first_equal_row(bits: Ints, columns: Ints, table: Ints, leader: Ints) -> In
             code = (code ^ bits[j, row]) * np.uint64(0x9E3779B97F4A7C15)
             code ^= code >> np.uint64(32)
         code *= np.uint64(0x9E3779B97F4A7C15)
-        slot = int(np.int64(code >> np.uint64(28))) & last
+        slot = np.int64(code >> np.uint64(28)) & last
         while table[slot] >= 0:
             equal = True
             for j in columns:
@@ -100,7 +101,6 @@ def _first_equal_row(bits: Ints, columns: Ints, table: Ints, leader: Ints) -> In
         if table[slot] < 0:
             table[slot] = row
         leader[row] = table[slot]
-    return leader
 
 
 @kernel()
@@ -110,7 +110,7 @@ def _list_rows(place: Ints, cursor: Ints, rows: Ints) -> None:
         cursor[place[row]] += 1
 
 
-@kernel()
+@kernel(inner=True)
 def _partition(keys: Floats, order: Ints, start: int, stop: int, pivot: float, ties: bool) -> int:
     """Move keys below `pivot` (or equal, with `ties`) to the front, with no branch."""
     edge = np.uint64(start)
