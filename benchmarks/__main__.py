@@ -4,14 +4,15 @@ import argparse
 from importlib import import_module
 
 BENCHMARKS = {
-    "speed": ["versus_r.main", "latency.main", "search.main", "scaling.main"],
+    "speed": ["versus_r.main", "latency.main", "search.compiling", "search.main", "scaling.main"],
     "r": ["versus_r.main"],
     "regression": ["versus_r_regression.main"],
     "neighbours": ["versus_r_neighbours.main"],
     "latency": ["latency.main"],
     "small": ["small_job.main"],
     "sobol": ["versus_r_sobol.main"],
-    "search": ["search.main"],
+    "search": ["search.compiling", "search.main"],
+    "compiling": ["search.compiling"],
     "scaling": ["scaling.main"],
     "samples": ["samples.main"],
     "emulator": ["emulator.main"],

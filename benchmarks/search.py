@@ -1,10 +1,15 @@
 """Every row's three nearest rows in every subspace, beside a SciPy k-d tree for each subset."""
 
+import os
+import tempfile
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from unittest import mock
 
 import numpy as np
+from numba.core import event
 from scipy.spatial import KDTree
 
 import pysensitivity as ps
@@ -60,6 +65,37 @@ def tied_rows() -> Iterator[list[str]]:
             lambda X=X, y=y: ps.shapley_effects_from_data(X, y, variant="knn", rng=0),
         )
         yield [f"{n:,}", *map(duration, timing.medians(lambda call: call(), calls, 3))]
+
+
+def first_call(n: int, decimals: int) -> tuple[float, float]:
+    """The seconds that numba spends compiling, and those of the whole call."""
+    X = np.random.default_rng(0).random((n, 4)).round(decimals)
+    x, timer = ps.shapleysobol_knn(None, X), event.TimingListener()
+    with event.install_listener("numba:compile", timer), warnings.catch_warnings(action="ignore"):
+        seconds = timing.once(lambda: x.tell(X.sum(axis=1)))[0]
+    return timer.duration if timer.done else 0, seconds
+
+
+def first_calls() -> Iterator[list[str]]:
+    for name, *sample in (
+        ("1,000 rows without ties", 1000, 15),
+        ("1,000 tied rows", 1000, 1),
+        ("3,000 tied rows, which need R's tree too", 3000, 1),
+    ):
+        with (
+            tempfile.TemporaryDirectory() as empty,
+            mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty),
+        ):
+            first, later = (timing.in_new_process(first_call, *sample) for _ in range(2))
+        yield [name, *map(duration, (*first, later[1]))]
+
+
+def compiling() -> None:
+    table(
+        "The first `shapleysobol_knn` after installing",
+        ["Sample", "Compiling", "The whole call", "In the next process"],
+        first_calls(),
+    )
 
 
 def main() -> None:

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -168,6 +172,27 @@ def test_searches_take_the_32_bit_integers_of_numpy_1_on_windows(monkeypatch):
         monkeypatch.setattr(np, name, narrowed(getattr(np, name)))
     for found, right in zip(answers(), expected, strict=True):
         np.testing.assert_array_equal(found, right)
+
+
+def test_more_doubts_than_fit_at_once_are_all_settled():
+    """Inside a grid, each point has four nearest others, and the lowest two rows win."""
+    values = np.indices((80, 80)).reshape(2, -1).T.astype(float)
+    inside = np.flatnonzero((values % 79 > 0).all(axis=1))
+    found = plain(values).nearest(Search(np.arange(2), inside), 3)
+    np.testing.assert_array_equal(found, [inside, inside - 80, inside - 1])
+
+
+def test_only_a_process_that_compiles_says_so(tmp_path):
+    code = (
+        "import numpy as np; from pysensitivity.core.search import tree\n"
+        "for kind in (np.int64, np.int32): tree._list_rows(*np.zeros((3, 1), kind))"
+    )
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
+    first, second = (
+        subprocess.run([sys.executable, "-c", code], check=True, **options).stderr for _ in range(2)
+    )
+    assert first.count(b"compiling its neighbour search") == 1
+    assert second == b""
 
 
 def test_equal_rows_become_one_point():

@@ -21,7 +21,7 @@ UNTIED = -1
 
 _LARGEST_QUIET_SHIFT = 0.04
 _FAIR_USES = 4  # A row that ends the neighbours of more queries than this is favoured.
-_CHANCE = 3.5  # A sum within this many standard errors of 0 may be noise.
+_CHANCE = 4  # A sum within this many standard errors of 0 may be noise in one of many subsets.
 
 
 class Twofold(NamedTuple):

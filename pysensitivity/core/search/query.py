@@ -5,30 +5,26 @@ import numpy as np
 from ..types import Floats, Ints
 from .compiling import kernel
 from .lanes import LANE_BITS, LANES, boxes_within, lowest_bit, next_above, points_within
-from .ties import Doubts, Metric, widen
-from .tree import Tree
+from .ties import Doubts, Metric, insert_sorted, widen
+from .tree import Tree, empty_chunks
 
 _LANE = LANES - 1
 _ALL_LANES = (1 << LANES) - 1
 _MAX_LEVELS = 12
 
-Room = tuple[Floats, Ints, Floats, Ints, Ints]
+Path = tuple[Floats, Ints, Ints]
+"""For each level of the tree: the distances to a node's children, that node, and a bit for each
+child that is still to be visited. Level 0 has the distances to the points of a chunk."""
 
 
-def room_for(k: int) -> Room:
-    """The working memory of `query_tree`.
-
-    It holds the distances and the numbers of the k + 1 nearest points so far. For each level of the
-    tree it holds the distances to a node's children, that node, and a bit for each child to visit.
-    """
-    nearest = np.empty(k + 1), np.empty(k + 1, np.int64)
+def empty_path() -> Path:
     node, pending = np.empty(_MAX_LEVELS, np.int64), np.empty(_MAX_LEVELS, np.int64)
-    return *nearest, np.empty((_MAX_LEVELS, LANES)), node, pending
+    return empty_chunks(1, _MAX_LEVELS)[0], node, pending
 
 
 @kernel()
 def query_tree(
-    tree: Tree, metric: Metric, queries: Ints, turns: Ints, out: Ints, doubts: Doubts, room: Room
+    tree: Tree, metric: Metric, queries: Ints, turns: Ints, out: Ints, doubts: Doubts, path: Path
 ) -> tuple[int, int]:
     """For each t in `turns`, write the rows nearest to row `queries[t]` in `out[:, t]`.
 
@@ -40,8 +36,9 @@ def query_tree(
     points, first, rows, place, low, high, levels = tree
     columns, _, _, query = metric
     cases, distances, found = doubts
-    least, best, gaps, node, pending = room
-    k, n_doubts, start = len(out), 0, 0
+    gaps, node, pending = path
+    k, n_doubts = len(out), 0
+    start = k - k  # A literal 0 would make numba compile insert_sorted a second time.
 
     for done in range(len(turns)):
         if start + len(first) > len(found):
@@ -57,8 +54,6 @@ def query_tree(
             for _i in range(k - 1 if k <= LANES else LANES):
                 limit = next_above(gaps, limit)
         limit = widen(limit)
-        for i in range(k + 1):
-            least[i] = np.inf
 
         stop, chunk, level, top = start, home, 1, 0
         while chunk >= 0:
@@ -66,15 +61,15 @@ def query_tree(
             while near:
                 lane = lowest_bit(near)
                 near &= near - 1
-                gap, point = gaps[0, lane], chunk * LANES + lane
-                distances[stop], found[stop] = gap, point
-                stop += 1
-                for i in range(k + 1):  # A sorted insertion, with no branch to mispredict.
-                    other, swap = least[i], (best[i] ^ point) * (gap < least[i])
-                    least[i], best[i] = gap if gap < other else other, best[i] ^ swap
-                    gap, point = gap if gap > other else other, point ^ swap
-            bound = widen(least[k - 1])
-            limit = bound if bound < limit else limit
+                gap = gaps[0, lane]
+                if gap <= limit:
+                    insert_sorted(distances, found, start, stop, gap, chunk * LANES + lane)
+                    stop += 1
+                    if stop - start >= k:
+                        bound = widen(distances[start + k - 1])
+                        limit = bound if bound < limit else limit
+                        while distances[stop - 1] > limit:
+                            stop -= 1
 
             if len(levels) == 0:
                 chunk = chunk + 1 if chunk + 1 < len(points) else 0
@@ -101,10 +96,12 @@ def query_tree(
                 node[level], at = child, levels[level - 1] + child
                 pending[level] = allowed & boxes_within(low, high, at, metric, limit, gaps, level)
 
-        for i in range(k):
-            if least[i + 1] <= widen(least[i]) or first[best[i] + 1] - first[best[i]] > 1:
+        for i in range(start, start + k):
+            point = found[i]
+            repeated = first[point + 1] - first[point] > 1
+            if repeated or (i + 1 < stop and distances[i + 1] <= widen(distances[i])):
                 cases[n_doubts, 0], cases[n_doubts, 1], cases[n_doubts, 2] = turn, start, stop
                 n_doubts, start = n_doubts + 1, stop
                 break
-            out[i, turn] = rows[first[best[i]]]
+            out[i - start, turn] = rows[first[point]]
     return len(turns), n_doubts

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..parallel import Cancellation, default_threads, share_out
 from ..types import Bools, Floats, Ints
-from .query import query_tree, room_for
+from .query import empty_path, query_tree
 from .ties import Doubts, Metric, Rounding, round_exactly, settle, shortlist
 from .tree import Tree, build_tree, flat_tree
 
@@ -78,14 +78,14 @@ class Space:
             columns = np.arange(d, dtype=np.int64)
             turns = tree.place[queries].argsort()  # Queries in the tree's order share the cache.
         metric = (columns, weights, n_real, np.empty(d))
-        n, out, room = self.values.shape[1], np.empty((k, len(queries)), np.int32), room_for(k)
+        n, out, path = self.values.shape[1], np.empty((k, len(queries)), np.int32), empty_path()
         cases, size = np.empty((len(queries), 3), np.int64), n + _CANDIDATES
         doubts = Doubts(cases, np.empty(size), np.empty(size, np.int64))
         step = max(1, _SLICE_WORK // (n * d + 16 * k * k))
         while len(turns):
             if stop is not None:
                 stop.check()
-            done, count = query_tree(tree, metric, queries, turns[:step], out, doubts, room)
+            done, count = query_tree(tree, metric, queries, turns[:step], out, doubts, path)
             turns = turns[done:]
             if count:
                 left = Doubts(cases[:count], doubts.distances, doubts.found)

@@ -33,7 +33,7 @@ class Doubts(NamedTuple):
     """The queries that the fast pass left open.
 
     A row of `cases` has a query's number, and the start and the end of its stretch of `found` and
-    `distances`. That stretch has every point that could be among its nearest.
+    `distances`. That stretch has every point that could be among its nearest, nearest first.
     """
 
     cases: Ints
@@ -50,29 +50,22 @@ def widen(distance: float) -> float:
 @kernel(inner=True)
 def insert_sorted(keys: Floats, items: Ints, start: int, stop: int, key: float, item: int) -> None:
     """Insert into the entries from `start` up to `stop`, after those with an equal key."""
-    while stop > start and keys[stop - 1] > key:
-        keys[stop], items[stop] = keys[stop - 1], items[stop - 1]
-        stop -= 1
-    keys[stop], items[stop] = key, item
+    at, one = np.uint64(stop), np.uint64(1)  # An unsigned index needs no test for wrapping round.
+    while at > np.uint64(start) and keys[at - one] > key:
+        keys[at], items[at] = keys[at - one], items[at - one]
+        at -= one
+    keys[at], items[at] = key, item
 
 
 @kernel()
 def shortlist(first: Ints, doubts: Doubts, k: int, tied: Bools) -> None:
-    """Sort each case's points, and drop those beyond its `k` nearest rows and their ties.
+    """Drop each case's points that lie beyond its `k` nearest rows and their ties.
 
     `tied` gets whether more than `k` rows are left, so that a tie decides who they are.
     """
     cases, distances, found = doubts
     for case in range(len(cases)):
-        start = stop = cases[case, 1]
-        limit, total = np.inf, 0
-        for i in range(start, cases[case, 2]):
-            if distances[i] <= limit:
-                insert_sorted(distances, found, start, stop, distances[i], found[i])
-                stop += 1
-                if stop - start >= k:
-                    limit = widen(distances[start + k - 1])
-        end = start
+        end, stop, limit, total = cases[case, 1], cases[case, 2], 0.0, 0
         while end < stop and (total < k or distances[end] <= limit):
             if total < k:
                 limit = widen(distances[end])

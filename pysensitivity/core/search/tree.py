@@ -1,6 +1,6 @@
 """A k-d tree with 32 children to a node, over the distinct points of a subspace."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -111,7 +111,7 @@ def _list_rows(place: Ints, cursor: Ints, rows: Ints) -> None:
 
 
 @kernel(inner=True)
-def _partition(keys: Floats, order: Ints, start: int, stop: int, pivot: float, ties: bool) -> int:
+def _partition(keys: Floats, order: Ints, start: int, stop: int, pivot: float, ties: bool) -> Any:
     """Move keys below `pivot` (or equal, with `ties`) to the front, with no branch."""
     edge = np.uint64(start)
     for i in range(np.uint64(start), np.uint64(stop)):
@@ -119,7 +119,7 @@ def _partition(keys: Floats, order: Ints, start: int, stop: int, pivot: float, t
         keys[i], order[i] = keys[edge], order[edge]
         keys[edge], order[edge] = key, row
         edge += np.uint64((key < pivot) | (ties & (key == pivot)))
-    return int(np.int64(edge))
+    return np.int64(edge)
 
 
 @kernel()
@@ -145,8 +145,9 @@ def _order_points(
             least, most = np.inf, -np.inf
             for i in range(start, stop, (stop - start) // _SPREAD_SAMPLE):
                 value = values[columns[j], order[i]]
-                least, most = min(least, value), max(most, value)
-            spread = (most - least) ** 2 if j < n_real else weights[j] * (most > least)
+                least = value if value < least else least
+                most = value if value > most else most
+            spread = (most - least) * (most - least) if j < n_real else weights[j] * (most > least)
             if spread > widest:
                 widest, column = spread, columns[j]
         for i in range(start, stop):
