@@ -29,6 +29,15 @@ class Distribution(ABC):
     def Xall(self, n: float) -> Floats:
         """`n` points from R's stream, shape (n, d): the `Xall` of R's functions.
 
+        Parameters
+        ----------
+        n : int
+            The number of points.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+
         Examples
         --------
         >>> import numpy as np
@@ -44,6 +53,26 @@ class Distribution(ABC):
         self, n: float, Sj: ArrayLike, Sjc: ArrayLike | None = None, xjc: ArrayLike | None = None
     ) -> Floats:
         """`n` draws of the inputs `Sj`, given that the inputs `Sjc` are `xjc`: R's `Xset`.
+
+        Parameters
+        ----------
+        n : int
+            The number of draws, which come from R's stream.
+        Sj : names, or positions from 0
+            The inputs to draw.
+        Sjc : names, or positions from 0, optional
+            The inputs that are given.
+        xjc : array, optional
+            Their values.
+
+        Returns
+        -------
+        ndarray of shape (n, len(Sj))
+
+        References
+        ----------
+        E. Song, B. L. Nelson and J. Staum, "Shapley effects for global sensitivity analysis:
+        theory and computation", SIAM/ASA J. Uncertainty Quantification 4(1), 2016.
 
         Examples
         --------
@@ -88,6 +117,17 @@ class Distribution(ABC):
     def sample(self, n: int, rng: Any = None) -> Floats:
         """`n` points from NumPy's generator `rng` (or a seed), shape (n, d).
 
+        Parameters
+        ----------
+        n : int
+            The number of points, which are independent draws.
+        rng : int or numpy.random.Generator, optional
+            By default the randomness is fresh.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+
         Examples
         --------
         >>> import numpy as np
@@ -103,6 +143,29 @@ class Distribution(ABC):
         """Map uniforms (..., n, d) through the conditional distributions taken in `order` (..., d).
 
         Input i is the quantile `uniforms[..., i]` of its law given the inputs before it.
+
+        Parameters
+        ----------
+        uniforms : array of shape (..., n, d)
+            Numbers strictly between 0 and 1.
+        order : array of shape (..., d)
+            The positions of all the inputs, counted from 0.
+
+        Returns
+        -------
+        ndarray of shape (..., n, d)
+
+        References
+        ----------
+        M. Rosenblatt, "Remarks on a multivariate transformation", Annals of Mathematical
+        Statistics 23(3), 1952.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> ps.Gaussian([1, 2], np.eye(2)).transform(np.full((1, 2), 0.5), [1, 0])
+        array([[1., 2.]])
         """
 
     @abstractmethod

@@ -14,6 +14,8 @@ from ..errors import listing
 from .base import Distribution
 from .marginals import Marginal, read_marginals, rebuild_law
 
+_ROUNDING = 1e-8
+
 
 class Independent(Distribution):
     """Independent inputs.
@@ -24,7 +26,13 @@ class Independent(Distribution):
     Parameters
     ----------
     marginals : list or dict
-        A scipy.stats distribution for each input. A dict also names the inputs.
+        A scipy.stats distribution for each input, or a number for one that is fixed, whose true
+        effect is 0. A dict also names the inputs.
+
+    References
+    ----------
+    E. Song, B. L. Nelson and J. Staum, "Shapley effects for global sensitivity analysis: theory
+    and computation", SIAM/ASA J. Uncertainty Quantification 4(1), 2016.
 
     Examples
     --------
@@ -95,6 +103,12 @@ class Gaussian(_LatentGaussian):
     cov : array of shape (d, d)
         It may be singular. A DataFrame with named columns is matched to the inputs by name.
     names : list of str, optional
+        By default those of `mean` or `cov`, if either has names.
+
+    References
+    ----------
+    A. B. Owen and C. Prieur, "On Shapley value for measuring importance of dependent inputs",
+    SIAM/ASA J. Uncertainty Quantification 5(1), 2017.
 
     Examples
     --------
@@ -124,16 +138,21 @@ class Gaussian(_LatentGaussian):
 
 
 class GaussianCopula(_LatentGaussian):
-    """Inputs with any continuous marginals, tied together by latent normal variables.
+    """Inputs with any marginals, tied together by latent normal variables.
 
     Parameters
     ----------
     marginals : list or dict
-        A continuous scipy.stats distribution for each input. A dict also names the inputs.
+        A scipy.stats distribution or a fixed number for each input. Only continuous ones may be
+        correlated. A dict also names the inputs.
     corr : array of shape (d, d), optional
         The correlations of the latent normals.
     spearman : array of shape (d, d), optional
         In place of `corr`, the rank correlations ρ of the inputs; then corr = 2 sin(πρ/6).
+
+    References
+    ----------
+    R. B. Nelsen, "An Introduction to Copulas", 2nd edition, Springer, 2006.
 
     Examples
     --------
@@ -155,11 +174,6 @@ class GaussianCopula(_LatentGaussian):
     ) -> None:
         self._marginals, own = read_marginals(marginals)
         self.d = len(self._marginals)
-        if discrete := [j for j, marginal in enumerate(self._marginals) if marginal.discrete]:
-            raise ValueError(
-                f"marginals must be continuous, but those at positions {listing(discrete)} are "
-                "discrete. Use a continuous one, and round it inside the model."
-            )
         if (corr is None) == (spearman is None):
             raise TypeError("Give exactly one matrix: corr (latent), or spearman (of the ranks).")
         name, matrix = ("corr", corr) if spearman is None else ("spearman", spearman)
@@ -171,10 +185,15 @@ class GaussianCopula(_LatentGaussian):
                 f"{listing(self._cov.diagonal())}. The marginals set the scales."
             )
         if spearman is not None:
-            latent = 2 * np.sin(np.pi / 6 * self._cov)
-            name = "The latent matrix 2 sin(π spearman / 6)"
-            self._cov = arguments.covariance(latent, name, self.d, "marginals")
+            self._cov = _latent_correlations(self._cov)
         np.fill_diagonal(self._cov, 1)
+        correlated = np.abs(self._cov - np.eye(self.d)).max(axis=0) > _ROUNDING
+        if tied := [j for j in np.flatnonzero(correlated) if self._marginals[j].discrete]:
+            raise ValueError(
+                f"Correlated marginals must be continuous, but those at positions {listing(tied)} "
+                f"are discrete or fixed. Set their correlations in {name} to 0, or use a "
+                "continuous marginal and round it inside the model."
+            )
 
     def describe(self) -> dict[str, Any] | None:
         return _describe("GaussianCopula", self._marginals, corr=self._cov)
@@ -186,6 +205,19 @@ class GaussianCopula(_LatentGaussian):
     def _hide(self, values: Floats, columns: Ints) -> Floats:
         pairs = zip(values, columns, strict=True)
         return np.array([self._marginals[j].to_normal(value) for value, j in pairs])
+
+
+def _latent_correlations(spearman: Floats) -> Floats:
+    """The correlations of the normals whose rank correlations are `spearman`."""
+    latent = 2 * np.sin(np.pi / 6 * spearman)
+    if (lowest := np.linalg.eigvalsh(latent)[0]) < -_ROUNDING:
+        raise ValueError(
+            "No Gaussian copula has the rank correlations in spearman, though other inputs may: "
+            f"the latent matrix 2 sin(π spearman / 6) has the eigenvalue {lowest:.3g}, so it is "
+            "not positive semi-definite. Weaken the strongest correlations a little, or pass the "
+            "same matrix as corr, which changes none of the rank correlations by more than 0.02."
+        )
+    return latent
 
 
 def rebuild(description: dict[str, Any]) -> Distribution:

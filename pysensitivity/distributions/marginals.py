@@ -1,6 +1,7 @@
 """One input's distribution, from either generation of scipy.stats."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,24 +13,40 @@ from ..core.types import Floats
 _NEW_NAMES = {"ppf": "icdf", "isf": "iccdf", "cdf": "cdf", "sf": "ccdf"}
 
 
+class _Fixed:
+    """The law of an input that is a plain number."""
+
+    def __init__(self, value: float) -> None:
+        self.value = value
+
+    def ppf(self, u: Floats) -> Floats:
+        return np.full(np.shape(u), self.value)
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.full(np.shape(x), 0.5)  # Only a copula asks, and this makes the latent value 0.
+
+    isf, sf = ppf, cdf
+
+
 class Marginal:
     """A checked univariate distribution. `where` names it in errors."""
 
     def __init__(self, law: Any, where: str) -> None:
-        self.law = law
+        is_number = isinstance(law, Real) and not isinstance(law, bool)
+        self.law: Any = _Fixed(float(law)) if is_number else law
         try:
             median = self._call("ppf", np.array([0.5]))
         except (AttributeError, TypeError):
             raise TypeError(
                 f"{where} must be a scipy.stats distribution with its parameters, such as "
-                f"stats.beta(2, 5); got {law!r}."
+                f"stats.beta(2, 5), or a number for an input that is fixed; got {law!r}."
             ) from None
         if median.shape != (1,) or not np.isfinite(median[0]):
             raise ValueError(
                 f"{where} has the median {median.tolist()}, so its parameters are invalid or not "
                 "single numbers. Give each input one distribution, with a positive scale."
             )
-        self.discrete = hasattr(law, "pmf") and bool(np.asarray(law.pmf(median)).any())
+        self.discrete = is_number or _is_discrete(law, median)
 
     def _call(self, method: str, x: Floats) -> Floats:
         name = method if hasattr(self.law, "ppf") else _NEW_NAMES[method]
@@ -53,17 +70,38 @@ class Marginal:
         """Its name in scipy.stats and its parameters, if that is all there is to it."""
         from scipy import stats
 
+        if isinstance(self.law, _Fixed):
+            return {"value": self.law.value}
         name = getattr(getattr(self.law, "dist", None), "name", None)
         if name is None or type(getattr(stats, name, None)) is not type(self.law.dist):
             return None
-        keywords = {key: float(value) for key, value in self.law.kwds.items()}
-        return {"name": name, "args": list(map(float, self.law.args)), "kwds": keywords}
+        keywords = {key: _plain(value) for key, value in self.law.kwds.items()}
+        return {"name": name, "args": list(map(_plain, self.law.args)), "kwds": keywords}
+
+
+def _plain(parameter: Any) -> Any:
+    """A number, or a list of them, as the parameter of `poisson_binom` is."""
+    return np.asarray(parameter, dtype=np.float64).tolist()
+
+
+def _is_discrete(law: Any, median: Floats) -> bool:
+    """Ask SciPy's newer variables for their class, and others for `pmf`.
+
+    In SciPy 1.17, the `pmf` of a transformed variable ends in a RecursionError. The first way can
+    go once the oldest SciPy that we accept has mended that.
+    """
+    kinds = {kind.__name__ for kind in type(law).__mro__ if kind.__module__.startswith("scipy.")}
+    if "_ProbabilityDistribution" in kinds:
+        return "DiscreteDistribution" in kinds
+    return hasattr(law, "pmf") and bool(np.asarray(law.pmf(median)).any())
 
 
 def rebuild_law(description: dict[str, Any]) -> Any:
     """The inverse of `Marginal.describe`. A file can name a distribution, and nothing else."""
     from scipy import stats
 
+    if "value" in description:
+        return description["value"]
     family = getattr(stats, description["name"], None)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         raise ValueError(f"The design names {description['name']!r}, which scipy.stats lacks.")

@@ -5,7 +5,7 @@ from scipy import stats
 
 import pysensitivity as ps
 from pysensitivity import r
-from tests.cases import COV
+from tests.cases import COV, assert_within_errors
 
 CORR = np.array([[1, 0.3, 0.5], [0.3, 1, 0.8], [0.5, 0.8, 1]])
 MARGINALS = [stats.lognorm(0.5), stats.beta(2, 5), stats.uniform(1, 2)]
@@ -103,3 +103,71 @@ def test_a_labelled_matrix_is_matched_by_name():
 def test_bad_distributions(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def coupled(inputs, **options):
+    return ps.shapley_effects(lambda X: X.sum(axis=1), inputs, rng=0, **options).to_frame()
+
+
+@pytest.mark.parametrize("family", ["Independent", "GaussianCopula"])
+def test_a_plain_number_is_a_fixed_input(family, tmp_path):
+    laws = {"a": stats.norm(), "g": 9.81, "b": stats.norm(0, 2)}
+    inputs = ps.Independent(laws) if family == "Independent" else ps.GaussianCopula(laws, np.eye(3))
+    assert coupled(inputs).loc["g"].tolist() == [0, 0, 0, 0]
+    assert_within_errors(coupled(inputs, estimator="double_mc", budget=30_000), [0.2, 0, 0.8])
+    assert (inputs.Xset(3, ["g"], ["a"], [1.0]) == 9.81).all()
+    assert np.isfinite(inputs.Xset(3, ["a"], ["g"], [9.81])).all()
+    design = ps.shapley_design(inputs, budget=400, surrogate=True, rng=0)
+    design.save(tmp_path / "x")
+    y = design.X.sum(axis=1)
+    assert ps.load(tmp_path / "x").tell(y).effects.equals(design.tell(y).effects)
+
+
+def test_a_copula_takes_a_discrete_input_that_is_uncorrelated():
+    corr = np.array([[1, 0, 0.5], [0, 1, 0], [0.5, 0, 1]])
+    inputs = ps.GaussianCopula([stats.norm(), stats.poisson(2), stats.norm()], corr)
+    assert_within_errors(coupled(inputs), [0.3, 0.4, 0.3])
+    x = ps.shapleyPermRand(lambda X: X.sum(axis=1), inputs.Xall, inputs.Xset, 3, 4000, 2000)
+    assert_within_errors(x.Shapley, [0.3, 0.4, 0.3])
+
+
+TRANSFORMED = {
+    "truncate": (lambda: stats.truncate(stats.Normal(), 0, 2), stats.truncnorm(0, 2)),
+    "exp": (lambda: stats.exp(stats.Normal()), stats.lognorm(1)),
+    "abs": (lambda: stats.abs(stats.Normal()), stats.halfnorm()),
+    "shifted": (lambda: 2 * stats.Normal() + 1, stats.norm(1, 2)),
+    "order": (lambda: stats.order_statistic(stats.Uniform(a=0, b=1), r=2, n=5), stats.beta(2, 4)),
+    "mixture": (lambda: stats.Mixture([stats.Normal(), stats.Normal()]), stats.norm()),
+}
+
+
+@pytest.mark.skipif(not hasattr(stats, "truncate"), reason="needs SciPy 1.15")
+@pytest.mark.parametrize("name", TRANSFORMED)
+def test_transformed_scipy_variables(name):
+    new, old = TRANSFORMED[name][0](), TRANSFORMED[name][1]
+    for make in (ps.Independent, lambda laws: ps.GaussianCopula(laws, CORR[:2, :2])):
+        found, expected = (make([law, stats.norm()]) for law in (new, old))
+        np.testing.assert_allclose(found.sample(20, 0), expected.sample(20, 0), rtol=1e-7)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
+def test_a_new_style_discrete_variable_is_known_as_one():
+    with pytest.raises(ValueError, match="must be continuous"):
+        ps.GaussianCopula([stats.Binomial(n=3, p=0.5), stats.norm()], CORR[:2, :2])
+
+
+@pytest.mark.skipif(not hasattr(stats, "poisson_binom"), reason="needs SciPy 1.15")
+def test_a_law_with_a_list_of_parameters_is_saved(tmp_path):
+    inputs = ps.Independent([stats.poisson_binom([0.1, 0.5, 0.7]), stats.norm()])
+    design = ps.shapley_design(inputs, budget=72, surrogate=True, rng=0)
+    design.save(tmp_path / "x")
+    y = design.X.sum(axis=1)
+    assert ps.load(tmp_path / "x").tell(y).effects.equals(design.tell(y).effects)
+
+
+def test_rank_correlations_that_only_other_copulas_have():
+    spearman = 1.5 * np.eye(3) - 0.5
+    with pytest.raises(ValueError, match=r"No Gaussian copula has.*same matrix as corr"):
+        ps.GaussianCopula(MARGINALS, spearman=spearman)
+    X = ps.GaussianCopula(MARGINALS, spearman).sample(50_000, rng=0)
+    np.testing.assert_allclose(stats.spearmanr(X).statistic, spearman, atol=0.03)
