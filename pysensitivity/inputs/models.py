@@ -5,11 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-import numpy as np
 import pandas as pd
 
 from .. import arguments
 from ..errors import listing
+from .fitted import Feed, read_feed, warn_of_classes
+from .fitted import fitted_names as fitted_names
+
+# A fitted model's method, passed in its place, needs the same columns.
+_PREDICTIONS = ("predict", "predict_proba", "predict_log_proba", "decision_function")
 
 
 class ModelFunction(Protocol):
@@ -29,26 +33,18 @@ ModelLike = ModelFunction | FittedModel
 
 @dataclass(frozen=True)
 class Model:
-    """`function` with its keywords. One fitted on a DataFrame gets one, with its `columns`.
-
-    `order` says which of the inputs each of those columns is. One that was fitted on an array is
-    `unnamed`, and gets an array.
-    """
+    """`function` with its keywords, and the form in which it takes points."""
 
     function: Callable[..., Any]
     keywords: Mapping[str, Any]
     by_row: bool
-    columns: list[str] | None
-    order: list[int]
-    unnamed: bool = False
+    feed: Feed
 
     def __call__(self, points: Any) -> Any:
-        if self.columns is not None and self.by_row:
-            points = pd.Series(points).set_axis(self.columns)
-        elif self.columns is not None:
-            points = pd.DataFrame(points).iloc[:, self.order].set_axis(self.columns, axis=1)
-        elif self.unnamed:
-            points = np.asarray(points)
+        if not self.by_row:
+            points = self.feed(points)
+        elif self.feed.columns is not None:
+            points = pd.Series(points).set_axis(self.feed.columns)
         return self.function(points, **self.keywords)
 
     def advice(self, error: BaseException) -> str:
@@ -60,17 +56,6 @@ class Model:
                 "Python interface, which gives it a DataFrame."
             )
         return ""
-
-
-def fitted_names(model: Any, d: int) -> list[str] | None:
-    """The `d` columns of the DataFrame on which a scikit-learn model was fitted, if it was."""
-    if (fitted := getattr(model, "n_features_in_", d)) != d:
-        raise ValueError(
-            f"model was fitted on {fitted} columns, but there are {d} inputs. Give the inputs that "
-            "it was fitted on."
-        )
-    names = getattr(model, "feature_names_in_", None)
-    return None if names is None else list(names)
 
 
 def read_model(
@@ -88,29 +73,24 @@ def read_model(
                 "is none. Check their spelling."
             )
         return None
-    by_row, order = arguments.flag(loop, "loop"), list(range(len(names)))
-    if not callable(getattr(model, "predict", None)):
-        if not callable(model):
-            raise TypeError(
-                f"model must be a function, or a fitted object with a predict method; got a "
-                f"{type(model).__name__}."
-            )
-        _refuse_unknown_keywords(model, keywords or {})
-        framed = list(names) if arguments.flag(as_frame, "as_frame") else None
-        return Model(model, keywords or {}, by_row, framed, order)
-    _refuse_unknown_keywords(model.predict, keywords or {})
-    columns = fitted_names(model, len(names))
-    if columns is not None and set(columns) & set(names):  # otherwise they match by position
-        if set(columns) != set(names):
-            raise ValueError(
-                f"model was fitted on the columns {listing(columns, 30)}, but the inputs are "
-                f"{listing(names, 30)}. Give the inputs that it was fitted on."
-            )
-        order = [names.index(column) for column in columns]
-    unnamed = columns is None and hasattr(model, "n_features_in_")
-    if columns is None and arguments.flag(as_frame, "as_frame"):
-        columns = list(names)
-    return Model(model.predict, keywords or {}, False, columns, order, unnamed)
+    by_row, framed = arguments.flag(loop, "loop"), arguments.flag(as_frame, "as_frame")
+    function, fitted = model, None
+    if callable(getattr(model, "predict", None)):
+        function, fitted, by_row = model.predict, model, False
+    elif not callable(model):
+        raise TypeError(
+            f"model must be a function, or a fitted object with a predict method; got a "
+            f"{type(model).__name__}."
+        )
+    elif getattr(model, "__name__", None) in _PREDICTIONS and not by_row:
+        fitted = getattr(model, "__self__", None)
+    _refuse_unknown_keywords(function, keywords or {})
+    feed = read_feed(fitted, names)
+    if function is not model or getattr(model, "__name__", None) == "predict":
+        warn_of_classes(fitted)
+    if framed and feed.columns is None:
+        feed = feed._replace(columns=list(names), order=list(range(len(names))))
+    return Model(function, keywords or {}, by_row, feed)
 
 
 def _refuse_unknown_keywords(function: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
