@@ -3,33 +3,49 @@
 import math
 import os
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 MAX_SUBSET_INPUTS = 26
 """The most inputs whose subsets are ever listed."""
 
-_CGROUP_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _UNKNOWN_MEMORY = 64 << 30
 _ALWAYS_FITS = 1 << 24
 
 
 def memory_limit() -> int:
-    """The bytes that this process may use, given the machine, its container and ulimit."""
+    """The bytes that this process may use, given the machine, its container or job, and ulimit."""
     if sys.platform == "win32":
         return _UNKNOWN_MEMORY
     import resource
 
     page = os.sysconf("SC_PAGE_SIZE")
     limits = [page * os.sysconf("SC_PHYS_PAGES")]
-    for name in _CGROUP_FILES:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(name).read_text()))
+    for path in _cgroup_files():
+        with suppress(OSError, ValueError):  # A group without a limit has no file, or "max" in it.
+            limits.append(int(path.read_text()))
     if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         with suppress(OSError):  # libraries have already mapped part of it
             cap -= page * int(Path("/proc/self/statm").read_text().split()[0])
         limits.append(max(cap, 0))
     return min(limits)
+
+
+def _cgroup_files() -> Iterator[Path]:
+    """Where the limits of this process's control group are, and of each group above it.
+
+    A container has its limit at the root, and a batch job further down.
+    """
+    own = {"": "/", "memory": "/"}  # By controller, which version 2 of cgroups leaves empty.
+    with suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own |= dict.fromkeys(controllers.split(","), path)
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        group = Path(own[controller].lstrip("/"))
+        yield from (_CGROUPS / controller / folder / name for folder in (group, *group.parents))
 
 
 def amount(n: int) -> str:

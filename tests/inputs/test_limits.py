@@ -59,3 +59,24 @@ print(round(ps.shapley_effects(lambda X: X[:, 0], inputs, budget=2e6).effects.il
     refusal, effect = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     assert "would need about 0.37 GB" in refusal
     assert effect == "1.0"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no control groups")
+@pytest.mark.parametrize(
+    ("own", "files"),
+    [
+        ("0::/jobs/7/step", {"jobs/7/memory.max": 3e8, "jobs/7/step/memory.max": "max"}),
+        ("0::/jobs/7", {"jobs/7/memory.max": 3e8, "jobs/memory.max": 9e8, "b/memory.max": 1}),
+        ("3:cpu:/a\n2:memory:/jobs/7", {"memory/jobs/7/memory.limit_in_bytes": 3e8}),
+        ("2:memory:/docker/unseen", {"memory/memory.limit_in_bytes": 3e8}),
+        ("nonsense", {"memory.max": 3e8}),
+    ],
+)
+def test_the_limit_of_a_job_or_a_container_is_found(own, files, tmp_path, monkeypatch):
+    for name, limit in {**files, "own": own}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{limit if isinstance(limit, str) else int(limit)}\n")
+    monkeypatch.setattr("pysensitivity.inputs.limits._CGROUPS", tmp_path)
+    monkeypatch.setattr("pysensitivity.inputs.limits._OWN_CGROUPS", tmp_path / "own")
+    with pytest.raises(ValueError, match=r"only 0\.30 GB"):
+        ps.shapley_design(G40, budget=1e7)
