@@ -20,6 +20,7 @@ BENCHMARKS = {
     "surrogate": ["accuracy.surrogate"],
     "coverage": ["intervals.coverage"],
     "bias": ["intervals.bias"],
+    "alarms": ["alarms.main"],
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -26,6 +26,11 @@ def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
     tol : float
         The largest difference allowed; relative to their value where that exceeds 1.
 
+    Raises
+    ------
+    AssertionError
+        If they differ. Where it can, the message also says at which stage the two runs parted.
+
     Examples
     --------
     >>> import pysensitivity as ps

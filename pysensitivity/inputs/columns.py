@@ -117,6 +117,13 @@ def refuse_missing(values: Floats, name: str, columns: list[str] | None) -> None
     bad = ~np.isfinite(values)
     if not bad.any():
         return
+    if (empty := np.flatnonzero(np.isnan(values).all(axis=0))).size and columns:
+        raise ValueError(
+            f"{name} has nothing but missing values in the columns "
+            f'{listing(columns[j] for j in empty)}. Drop them with dropna(axis=1, how="all"). A '
+            "comma at the end of each line of a file makes such a column; read that file with "
+            "index_col=False, or its values may land one column to the left."
+        )
     places = [
         (f"column {columns[j]!r}, " if columns else "")
         + f"rows {listing(np.flatnonzero(bad[:, j]))}"

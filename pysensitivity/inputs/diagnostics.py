@@ -10,10 +10,13 @@ import pandas as pd
 from .. import arguments
 from ..core.types import Bools, Floats, Ints
 from ..errors import listing, warn
+from .output_checks import warn_if_unrelated
 from .table import Table
 from .text import FEW_VALUES
 
 _SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|index|level_0|id|row\.?names|", re.IGNORECASE)
+# R calls a saved index "X" or "...1".
+_RESTARTING = re.compile(rf"(?i:{_SAVED_INDEX.pattern}|run|row)|X|\.\.\.1")
 _ENOUGH_ROWS = 20  # fewer rows are distinct or consecutive by chance
 _SPREAD_RATIO = 100
 _COPIED_SHARE = 0.1  # of the rows
@@ -35,6 +38,7 @@ def warn_of_sample(table: Table, distinct: Ints, y: Floats, neighbours: bool = T
     if neighbours:
         _warn_of_copied_rows(table, distinct)
     _warn_of_similar_labels(table)
+    warn_if_unrelated(table.values, y)
 
 
 def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
@@ -56,6 +60,12 @@ def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
                 "in every row. It is treated as an input, and disturbs the neighbours. Drop it, or "
                 "read the file with index_col=0."
             )
+        elif n >= _ENOUGH_ROWS and kind == "real" and _restarts(name, column):
+            warn(
+                f"Column {name!r} of X looks like a saved row index that restarts, as that of "
+                "joined batches does. It is treated as an input, and takes a share that belongs to "
+                "the real ones. Drop it, or read the file with index_col=0."
+            )
 
 
 def _same(column: Floats, output: Floats) -> bool:
@@ -65,6 +75,14 @@ def _same(column: Floats, output: Floats) -> bool:
 def _numbers_rows(name: str, column: Floats) -> bool:
     whole = bool((column == column.round()).all())
     return whole and (bool(_SAVED_INDEX.fullmatch(name)) or np.ptp(column) == len(column) - 1)
+
+
+def _restarts(name: str, column: Floats) -> bool:
+    """Its name must say so too, since a day of the year also counts up again and again."""
+    if not (column == column.round()).all():
+        return False
+    counts_up = bool((np.diff(column) == 1).mean() > 0.8)
+    return name.startswith("Unnamed: 0") or (counts_up and bool(_RESTARTING.fullmatch(name)))
 
 
 def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:

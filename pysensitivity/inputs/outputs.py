@@ -10,9 +10,8 @@ from ..core.elements import standardise
 from ..core.types import Bools, Floats
 from ..errors import ModelError, listing, warn
 from .columns import as_frame, encode, refuse_missing
+from .output_checks import varies, warn_of_runs, warn_of_total_row, warn_of_values
 from .table import Table
-
-_ROUNDING = 8 * np.finfo(np.float64).eps
 
 
 class Outputs(NamedTuple):
@@ -124,11 +123,18 @@ def sample_outputs(y: Any, name: str, table: Table, several: bool = False) -> Ou
         )
     refuse_missing(outputs.values, name, outputs.names)
     varying_outputs(outputs, name)
+    if not warn_of_values(outputs.values, name, outputs.names):
+        warn_of_total_row(table.values[:, table.of_kind("real")])
     return outputs
 
 
-def design_outputs(y: Any, n: int, design: Any, several: bool = False) -> Outputs:
-    """The outputs of the `n` points of a design, which stays as it is if they are unusable."""
+def design_outputs(
+    y: Any, n: int, design: Any, several: bool = False, noise: bool = False
+) -> Outputs:
+    """The outputs of the `n` points of a design, which stays as it is if they are unusable.
+
+    With `noise`, the user has said that the model is random.
+    """
     outputs = read_outputs(y, "y", n, several)
     if isinstance(y, pd.Series | pd.DataFrame) and _out_of_order(y.index):
         raise ValueError(
@@ -137,6 +143,7 @@ def design_outputs(y: Any, n: int, design: Any, several: bool = False) -> Output
             "numbers. If y is in order already, pass y.to_numpy()."
         )
     refuse_failed_runs(outputs, "y", design)
+    warn_of_runs(None if noise else design.X, outputs.values, "y", outputs.names)
     return outputs
 
 
@@ -169,9 +176,7 @@ def refuse_failed_runs(outputs: Outputs, name: str, design: Any) -> None:
 def varying_outputs(outputs: Outputs, name: str, design: Any = None, n: int | None = None) -> Bools:
     """Which outputs vary by more than rounding error in their first `n` rows. At least one must."""
     values, rows = outputs.values[:n], f"the first {n} rows" if n else "every row"
-    low, high = values.min(axis=0), values.max(axis=0)
-    varying = high - low > _ROUNDING * np.maximum(high, -low)
-    if varying.any():
+    if (varying := varies(values)).any():
         return varying
     where = name if outputs.names is None else f"Every column of {name}"
     message = (

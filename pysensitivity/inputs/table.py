@@ -1,5 +1,6 @@
 """A user's sample of inputs, as checked and encoded arrays."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -114,11 +115,28 @@ def read_table(X: Any, categorical: Any = None, argument: str | None = None) -> 
 
 def _refuse_misread_file(frame: pd.DataFrame) -> None:
     """A file split at the wrong character has its whole header, or much of it, in one name."""
-    for name in map(str, frame.columns):
+    names = list(map(str, frame.columns))
+    if names and (hint := re.fullmatch(r"sep=(.?)", names[0].lstrip("\ufeff"))):
+        raise ValueError(
+            f"X has a column named {names[0]!r}, from a first line that only tells Excel where to "
+            f"split the file. Read it with pandas.read_csv(path, sep={hint[1] or ','!r}, "
+            "skiprows=1)."
+        )
+    for name in names:
         for separator in ";\t":
-            if name.count(separator) >= (1 if frame.shape[1] == 1 else 3):
-                raise ValueError(
-                    f"X has a column named {name!r}, so its file was split at the wrong character. "
-                    f'Read it with pandas.read_csv(path, sep={separator!r}), adding decimal="," if '
-                    "its numbers have a decimal comma, as those of R's write.csv2 do."
-                )
+            if name.count(separator) >= (1 if len(names) == 1 else 3):
+                _refuse_split(f"a column named {name!r}", separator)
+    if frame.shape[1] == 1 and len(frame) and isinstance(value := frame.iloc[-1, 0], str):
+        for separator in (";", "\t", "|", ",", r"\s+"):
+            parts = value.split(None if separator == r"\s+" else separator)
+            if sum(bool(re.search(r"\d", part)) for part in parts) >= 2:
+                _refuse_split(f"a single column, of text such as {value[:60]!r}", separator)
+
+
+def _refuse_split(found: str, separator: str) -> None:
+    shown = f'r"{separator}"' if "\\" in separator else repr(separator)
+    raise ValueError(
+        f"X has {found}, so its file was split at the wrong character. Read it with "
+        f'pandas.read_csv(path, sep={shown}), adding decimal="," if its numbers have a decimal '
+        "comma, as those of R's write.csv2 do."
+    )

@@ -34,6 +34,11 @@ class Saveable:
         path : str or Path
             An existing file is replaced only once the new one is whole, and keeps its permissions.
 
+        Raises
+        ------
+        FileNotFoundError
+            If the folder does not exist. The object is unchanged, and can be saved elsewhere.
+
         Examples
         --------
         >>> import numpy as np

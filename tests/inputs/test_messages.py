@@ -254,3 +254,31 @@ def test_too_small_an_Ntot_names_one_that_is_enough(X, y):
     with pytest.warns(ps.InputWarning, match="6 of the 6 conditional elements.*Ntot=4 or more"):
         assert ps.shapleySubsetMc(X, y, Ntot=3).cost == 0
     assert ps.shapleySubsetMc(X, y, Ntot=4).cost == 6
+
+
+@pytest.mark.parametrize("name", ["Unnamed: 0", "index", "X"])
+def test_a_saved_index_that_restarts(effects, X, y, name):
+    with pytest.warns(ps.InputWarning, match="saved row index that restarts"):
+        effects(X.assign(**{name: np.arange(80) % 40}), y)
+
+
+def test_a_day_that_counts_up_again_is_an_input(effects, X, y):
+    assert len(effects(X.assign(day=np.arange(80) % 40), y)) == 4
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "message"),
+    [
+        ("a,b,c,", "{},{},{},", "nothing but missing values in the columns 'Unnamed: 3'"),
+        ("a,b,c", "{},{},{},", "nothing but missing values in the columns 'c'.*index_col=False"),
+        ("a b c", "{} {}  {}", r'wrong character.*sep=r"\\s\+"'),
+        ("a|b|c", "{}|{}|{}", r"wrong character.*sep='\|'"),
+        ('"a,b,c"', '"{},{},{}"', "wrong character.*sep=','"),
+        ("sep=;\na;b;c", "{};{};{}", "sep=';', skiprows=1"),
+        ("sep=,\na,b,c", "{},{},{}", "sep=',', skiprows=1"),
+    ],
+)
+def test_the_cause_of_a_misread_file_is_named(effects, X, y, header, line, message):
+    text = "\n".join([header, *(line.format(*row) for row in X.to_numpy())])
+    with pytest.raises(ValueError, match=message):
+        effects(pd.read_csv(io.StringIO(text)), y.to_numpy())

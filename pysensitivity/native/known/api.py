@@ -1,18 +1,22 @@
 """`shapley_effects` and `shapley_design`: the distribution of the inputs is known."""
 
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ... import arguments
+from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import ModelError
 from ...inputs.groups import GroupsLike
 from ...inputs.models import Model, ModelLike, fitted_names, read_model
+from ...inputs.output_checks import NOISE_VALUES, warn_of_runs
 from ...inputs.outputs import Outputs, varying_outputs
 from ...inputs.running import Workers, batch_rows, in_batches, run_model
 from ..result import ShapleyResult
 from .design import ShapleyDesign, finish, point_blocks
 from .estimators import EstimatorName
-from .plan import Plan
 from .regressors import SurrogateLike
 from .study import Aggregation, Allocation, Study
 
@@ -134,15 +138,19 @@ def shapley_effects(
     workers = Workers(arguments.workers(n_jobs, "n_jobs"), progress)
 
     earlier, known, variances = [], None, study.variances
+    first_points: list[Floats] = []
     if study.pilot_runs:
         pilot = study.design(earlier := study.plans(study.pilot_runs, None))
-        known = _run_pilot(runner, pilot, size, workers)
+        blocks = _keeping_first(point_blocks(pilot, earlier), first_points)
+        known = _run_pilot(runner, pilot, blocks, size, workers)
         variances = study.pilot_variances(pilot, known)
     plans = study.plans(study.budget - sum(plan.runs for plan in earlier), variances)
     design = study.design(earlier + plans)
-    return finish(
-        design, _run(runner, design, plans, size, workers, known), progress, workers.n_jobs
-    )
+    blocks = _keeping_first(point_blocks(design, plans), first_points)
+    outputs = _run(runner, design, blocks, size, workers, known)
+    seen = None if design.noise else np.vstack(first_points)
+    warn_of_runs(seen, outputs.values, "The model's output", outputs.names, own_order=True)
+    return finish(design, outputs, progress, workers.n_jobs)
 
 
 def shapley_design(
@@ -219,21 +227,31 @@ def shapley_design(
 def _run(
     model: Model,
     design: ShapleyDesign,
-    plans: list[Plan],
+    blocks: Iterator[Floats],
     size: int,
     workers: Workers,
     known: Outputs | None,
 ) -> Outputs:
-    """The outputs of a design that ends with `plans`. Those of its earlier plans are `known`."""
-    batches = in_batches(point_blocks(design, plans), size)
+    """The outputs of a design that ends with `blocks`. Those of its earlier points are `known`."""
+    batches = in_batches(blocks, size)
     return run_model(
         model, batches, design.cost, design, several=True, workers=workers, known=known
     )
 
 
-def _run_pilot(model: Model, pilot: ShapleyDesign, size: int, workers: Workers) -> Outputs:
+def _keeping_first(blocks: Iterator[Floats], kept: list[Floats]) -> Iterator[Floats]:
+    """Pass blocks of points on, and copy the first points, which a model may overwrite."""
+    for block in blocks:
+        if (rows := (NOISE_VALUES - sum(x.size for x in kept)) // block.shape[1]) > 0:
+            kept.append(block[:rows].copy())
+        yield block
+
+
+def _run_pilot(
+    model: Model, pilot: ShapleyDesign, blocks: Iterator[Floats], size: int, workers: Workers
+) -> Outputs:
     try:
-        outputs = _run(model, pilot, pilot.plans, size, workers, None)
+        outputs = _run(model, pilot, blocks, size, workers, None)
     except ModelError as error:
         error.args = (
             f"{error} That design is only the pilot, of {pilot.cost:,} runs: pass its result as "

@@ -13,8 +13,10 @@ from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import keeping_work, warn
 from ...inputs.groups import Grouping, read_groups
 from ...inputs.limits import amount, check_memory
+from ...inputs.output_checks import warn_of_empty_intervals
 from ...inputs.outputs import Outputs, centre, design_outputs
 from ...storage import Saveable
+from .. import quantities
 from ..result import ShapleyResult
 from .estimator import KnownEstimator, Runs
 from .estimators import ESTIMATORS
@@ -101,7 +103,7 @@ class ShapleyDesign(Saveable):
             self._remember("regressor", read_surrogate(surrogate))
         if inputs is not None:
             self._remember("inputs", self._same_distribution(CheckedInputs(inputs)))
-        return finish(self, design_outputs(y, self.cost, self, several=True))
+        return finish(self, design_outputs(y, self.cost, self, several=True, noise=self.noise))
 
     def _remember(self, name: str, code: Any) -> None:
         """Code that a file could not hold need be passed only once. No point or plan changes."""
@@ -191,6 +193,10 @@ def finish(
             "The estimated variance of the output is not positive, so the effects mean nothing. "
             "Raise the budget."
         )
+    if estimates.fit is None:
+        errors = np.linalg.norm(quantities.effects(estimates).estimate[:, 1:], axis=1)
+        unit_runs = design.plans[0].method.unit_runs
+        warn_of_empty_intervals(errors, centred.y, unit_runs, outputs.names)
     return ShapleyResult(
         method=design.plans[0].method,
         estimates=estimates,

@@ -1,0 +1,125 @@
+"""How often the checks of outputs warn of sound studies, and of faulty ones."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import pysensitivity as ps
+
+from . import problems
+from .problems import Problem
+from .report import table
+
+Study = Callable[[Problem, int], Any]
+
+
+def known(problem: Problem, seed: int, **options: Any) -> Any:
+    return ps.shapley_effects(problem.model, problem.inputs, rng=seed, **options)
+
+
+def told(problem: Problem, seed: int, **options: Any) -> Any:
+    design = ps.shapley_design(problem.inputs, rng=seed, **options)
+    return design.tell(problem.model(design.X))
+
+
+def permutations(problem: Problem, seed: int) -> Any:
+    inputs = problem.inputs
+    with ps.r.with_seed(seed):
+        return ps.shapleyPermRand(problem.model, inputs.Xall, inputs.Xset, inputs.d, 1000, 500)
+
+
+def neighbours(problem: Problem, seed: int, n: int) -> Any:
+    X = problem.inputs.sample(n, seed)
+    options = {"variant": "knn", "aggregation": "permutation", "budget": 3000, "rng": seed}
+    return ps.shapley_effects_from_data(X, problem.model(X), **options)
+
+
+def pick_freeze(problem: Problem, seed: int) -> Any:
+    """Sobol' functions need independent inputs, so each column is shuffled by itself."""
+    rng = np.random.default_rng(seed)
+    A, B = (rng.permuted(problem.inputs.sample(1000, rng), axis=0) for _ in "AB")
+    return ps.soboljansen(problem.model, A, B)
+
+
+SOUND: dict[str, Study] = {
+    "`shapley_effects`": known,
+    "`shapley_effects`, budget 500": partial(known, budget=500),
+    "`tell`, coupled": told,
+    "`tell`, coupled, budget 1,500": partial(told, budget=1500),
+    "`tell`, double MC": partial(told, estimator="double_mc"),
+    "`tell`, Pick-and-Freeze": partial(told, estimator="pick_freeze"),
+    "`shapleyPermRand`": permutations,
+    "Neighbours, N = 200": partial(neighbours, n=200),
+    "Neighbours, N = 4,000": partial(neighbours, n=4000),
+    "`soboljansen`, n = 1,000": pick_freeze,
+}
+
+UNIFORM = ps.Independent([stats.uniform()] * 3)
+
+
+def linear(X: np.ndarray) -> np.ndarray:
+    return X @ [1, 2, 0.5]
+
+
+def one_code(X: np.ndarray, seed: int) -> np.ndarray:
+    return np.where(np.arange(len(X)) == seed, -9999, linear(X))
+
+
+def file_order(X: np.ndarray, seed: int) -> np.ndarray:
+    return linear(X)[np.argsort([f"run{i + 1}" for i in range(len(X))])]
+
+
+FAULTS: dict[str, Callable[[np.ndarray, int], np.ndarray]] = {
+    "One output is −9999": one_code,
+    "2% of the outputs are −99": lambda X, seed: np.where(X[:, 0] > 0.98, -99, linear(X)),
+    "Outputs in the order of file names": file_order,
+    "Outputs of another draw": lambda X, seed: linear(ps.shapley_design(UNIFORM, rng=[seed, 1]).X),
+    "Noise with half of the variance": lambda X, seed: (
+        X[:, 0] + np.random.default_rng(seed).normal(0, 12**-0.5, len(X))
+    ),
+    "Noise with 5% of the variance": lambda X, seed: (
+        X[:, 0] + np.random.default_rng(seed).normal(0, 228**-0.5, len(X))
+    ),
+    "Rounding error alone": lambda X, seed: (1000 * X[:, 0] + 0.3) - 1000 * X[:, 0],
+}
+
+
+def faulty(fault: str, seed: int) -> Any:
+    design = ps.shapley_design(UNIFORM, rng=seed)
+    return design.tell(FAULTS[fault](design.X, seed))
+
+
+def share_warned(call: Callable[[int], Any], repeats: int) -> float:
+    count = 0
+    for seed in range(repeats):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            call(seed)
+        count += any(issubclass(warning.category, ps.InputWarning) for warning in caught)
+    return count / repeats
+
+
+def sound_problems() -> list[Problem]:
+    makers = (problems.ishigami, problems.g_function, problems.discontinuous, problems.skewed)
+    return [problems.linear(4), problems.linear(), *(make() for make in makers)]
+
+
+def main(repeats: int = 300) -> None:
+    cases = sound_problems()
+    table(
+        f"Calls that warn, of {repeats} sound studies",
+        ["Call", *(problem.name for problem in cases)],
+        (
+            [name, *(f"{share_warned(partial(study, case), repeats):.1%}" for case in cases)]
+            for name, study in SOUND.items()
+        ),
+    )
+    table(
+        f"Calls that warn, of {repeats} faulty studies of three uniform inputs (`tell`, defaults)",
+        ["Fault", "Found"],
+        ([fault, f"{share_warned(partial(faulty, fault), repeats):.1%}"] for fault in FAULTS),
+    )

@@ -1,0 +1,123 @@
+"""Quick and cautious tests of how outputs depend on their points."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .types import Floats, Ints
+
+_BLOCKS = 12  # A scrambled Sobol' design has at least this many independent stretches of rows.
+_MOST_VALUES = 1 << 19
+_ROWS_TO_TELL = 100  # With fewer than this times d^1.5 rows, a weak dependence could stay hidden.
+_SIGNIFICANT = 4.0
+_STRONG = 0.35  # A sum of squared correlations that counts however much it varies between blocks.
+_MOST_PAIRED = 30
+_MOST_SEARCHED = 3000
+
+_NEAR, _FAR = slice(0, 20), slice(100, 200)  # The ranks of pairs of points, by their distance.
+_LEAST_JUMPS = 5
+_JUMP = 0.1  # In standard deviations of the output.
+_STEEP = 10
+_TINY = np.finfo(np.float64).tiny
+
+
+def unrelated(X: Floats, y: Floats) -> bool:
+    """Whether no output (n, outputs) shows any dependence on X, in enough rows for one to show.
+
+    Rows of a design are not independent, so only a dependence that recurs in every stretch of rows
+    counts. Each test is tried only if the cheaper ones before it have found nothing.
+    """
+    n, d = X.shape
+    if n < _ROWS_TO_TELL * d**1.5:
+        return False
+    kept = min(n, max(_MOST_VALUES // d, 500 * _BLOCKS)) // _BLOCKS * _BLOCKS
+    rows = np.arange(kept) * n // kept
+    x, outputs = _ranks(X[rows]), _ranks(y[rows])
+    if max(map(count_unusual, outputs.T)) < min(_ROWS_TO_TELL * d**1.5, kept) / 4:
+        return False
+    scores = _standard(np.hstack([outputs, np.abs(outputs)]))
+    if any(_recurs(features, scores) for features in _features(x)):
+        return False
+    return not _neighbours_agree(x, scores)
+
+
+def count_unusual(y: Floats) -> int:
+    """The number of values that differ from the most common one."""
+    return len(y) - int(np.unique(y, return_counts=True)[1].max())
+
+
+def _ranks(values: Floats) -> Floats:
+    """Each column's average ranks, from -1 to 1."""
+    ranks = np.empty(values.shape)
+    for j, column in enumerate(values.T):
+        _, which, counts = np.unique(column, return_inverse=True, return_counts=True)
+        ranks[:, j] = (2 * np.cumsum(counts) - counts)[which] / len(column) - 1
+    return ranks
+
+
+def _standard(values: Floats) -> Floats:
+    spread = values.std(axis=0)
+    return (values - values.mean(axis=0)) / np.where(spread > 1e-9, spread, np.inf)
+
+
+def _features(x: Floats) -> Iterator[Floats]:
+    """Trends in single inputs, then waves in them, then products of two."""
+    yield x
+    yield np.hstack([np.cos(k * np.pi / 2 * (x + 1)) for k in range(2, 9)])
+    if x.shape[1] <= _MOST_PAIRED:
+        i, j = np.triu_indices(x.shape[1], 1)
+        yield x[:, i] * x[:, j]
+
+
+def _recurs(features: Floats, scores: Floats) -> bool:
+    """Whether the correlations of the features with some score agree between blocks of rows."""
+    size = len(scores) // _BLOCKS
+    blocks = _standard(features).reshape(_BLOCKS, size, -1)
+    correlations = np.moveaxis(scores.reshape(_BLOCKS, size, -1).swapaxes(1, 2) @ blocks, 1, 0)
+    a, b = np.triu_indices(_BLOCKS, 1)
+    products = (correlations @ correlations.swapaxes(1, 2))[:, a, b] / size**2
+    significant = products.sum(axis=1) > _SIGNIFICANT * np.linalg.norm(products, axis=1)
+    return bool((significant | (products.mean(axis=1) > _STRONG)).any())
+
+
+def _neighbours_agree(x: Floats, scores: Floats) -> bool:
+    """Whether the outputs in one half of the rows are like their neighbours' in the other."""
+    from scipy.spatial import KDTree
+
+    half = len(x) // 2
+    rows = np.arange(0, half, -(-half // _MOST_SEARCHED))
+    nearest = KDTree(x[rows]).query(x[half + rows])[1]
+    products = scores[half + rows] * scores[rows[nearest]]
+    return bool((products.mean(axis=0) > max(_STRONG / 2, _SIGNIFICANT / len(rows) ** 0.5)).any())
+
+
+def noise_shares(X: Floats, y: Floats, spread: Floats) -> Floats:
+    """For each output, the share of its variance that is noise; 0 unless the points show some.
+
+    A design has pairs of points that differ in one input, and in a few of them it hardly differs.
+    A function has nearly the same output at both, and ever more so the closer they are, even if it
+    has steps. Noise keeps them apart. `spread` has each output's standard deviation.
+    """
+    first, second = _sharing_pairs(X)
+    if len(first) < _FAR.stop:
+        return np.zeros(y.shape[1])
+    # Ranks hide the distances within a tail, and beside a long tail values hide all the others.
+    scales = (_standard(_ranks(X)), _standard((X - X[0]) / np.maximum(np.ptp(X, axis=0), _TINY)))
+    distance = np.max([np.linalg.norm(x[first] - x[second], axis=1) for x in scales], axis=0)
+    order = np.argsort(distance, kind="stable")
+    near, far = order[_NEAR], order[_FAR]
+    if 4 * distance[near].mean() > distance[far].mean():
+        return np.zeros(y.shape[1])
+    close, wider = (np.abs(y[first[pairs]] - y[second[pairs]]) / spread for pairs in (near, far))
+    jumps = close > np.maximum(_JUMP, _STEEP * distance[near])[:, None]
+    share = np.square(close).mean(axis=0) / 2
+    persistent = close.mean(axis=0) > wider.mean(axis=0) / 2
+    return np.where((jumps.sum(axis=0) >= _LEAST_JUMPS) & persistent, np.minimum(share, 1), 0)
+
+
+def _sharing_pairs(X: Floats) -> tuple[Ints, Ints]:
+    """Pairs of rows that are equal in the input with the most values. A sample has none."""
+    column = max(X.T[:8], key=lambda values: len(np.unique(values[:2000])))
+    order = np.argsort(column, kind="stable")
+    equal = np.flatnonzero(np.diff(column[order]) == 0)
+    return order[equal], order[equal + 1]
