@@ -15,6 +15,10 @@ _UNKNOWN_MEMORY = 64 << 30
 _ALWAYS_FITS = 1 << 24
 
 
+class TooLargeError(ValueError):
+    """The work would not fit in memory."""
+
+
 def memory_limit() -> int:
     """The bytes that this process may use, given the machine, its container or job, and ulimit."""
     if sys.platform == "win32":
@@ -63,7 +67,7 @@ def _size(n_bytes: int) -> str:
 def check_memory(n_bytes: int, what: str, remedy: str) -> None:
     """Refuse `what` if it needs more memory than there is."""
     if n_bytes > _ALWAYS_FITS and n_bytes > (limit := memory_limit()):
-        raise ValueError(
+        raise TooLargeError(
             f"{what} would need about {_size(n_bytes)} of memory, and only {_size(limit)} can be "
             f"used here. {remedy}"
         )
@@ -74,7 +78,7 @@ def check_subsets(p: int, bytes_each: int, remedy: str) -> None:
     what = f"All {amount(2**p)} subsets of {p} inputs"
     check_memory(bytes_each << p, what, remedy)
     if p > MAX_SUBSET_INPUTS:
-        raise ValueError(
+        raise TooLargeError(
             f"{what} would need about {_size(bytes_each << p)} of memory; the limit is "
             f"{MAX_SUBSET_INPUTS} inputs. {remedy}"
         )

@@ -13,7 +13,7 @@ from .. import arguments
 from ..core.evaluation import Outcome, describe, evaluate, is_dead_worker
 from ..errors import keeping_work
 from ..views.progress import progress_bar
-from .limits import check_memory
+from .limits import TooLargeError, check_memory
 from .models import Model
 from .outputs import Outputs, read_outputs, refuse_failed_runs
 
@@ -71,7 +71,8 @@ class _Collector:
         try:
             self._store(start, size, outcome.returned)
         except (TypeError, ValueError) as error:
-            hint = "" if self._model.by_row else " For a model of one point, pass loop=True."
+            plain = self._model.by_row or isinstance(error, TooLargeError)
+            hint = "" if plain else " For a model of one point, pass loop=True."
             rows = range(start, start + size)
             self.failures.append(_Failure(rows, f"{error}{hint}", None, outcome.returned))
         if outcome.error is not None:

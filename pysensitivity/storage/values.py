@@ -75,6 +75,8 @@ class Encoder:
             return node | {"kind": "levels", "values": levels}
         if isinstance(index, pd.PeriodIndex):
             return node | {"kind": str(index.dtype), "values": self.encode(index.asi8)}
+        if getattr(index, "freq", None) is not None:
+            node["regular"] = True
         if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
             utc = self.encode(index.tz_convert(None).to_numpy())
             return node | {"kind": "zoned", "zone": _zone_name(index), "values": utc}
@@ -119,7 +121,8 @@ class Decoder:
             case "dict":
                 return {key: self.decode(item) for key, item in node["items"].items()}
             case "index":
-                return self._index(node).set_names(node["names"])
+                index = self._index(node).set_names(node["names"])
+                return type(index)(index, freq="infer") if node.get("regular") else index
             case "factor" | "text":
                 codes, levels = self.decode(node["codes"]), self.decode(node["levels"])
                 factor = pd.Categorical.from_codes(codes, levels, node.get("ordered", False))
