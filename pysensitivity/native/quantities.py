@@ -35,9 +35,16 @@ class Quantity:
             return bounds._replace(high=bounds.high + slack * np.abs(self.value))
         below, above = self.value - self.span[0], self.span[1] - self.value
         return bounds._replace(
-            low=bounds.low - slack * np.maximum(below, 0),
-            high=bounds.high + slack * np.maximum(above, 0),
+            low=bounds.low - _stretch(below, slack), high=bounds.high + _stretch(above, slack)
         )
+
+
+def _stretch(room: Floats, slack: Floats) -> Floats:
+    """How far a share may move towards an end of its span, which is `room` away.
+
+    A fit can invent an effect as large as what it missed, so a smaller room may vanish whole.
+    """
+    return np.maximum(room, 0) * np.where(room < slack, 1, slack)
 
 
 def effects(estimates: Estimates) -> Quantity:

@@ -9,6 +9,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures
 
 import pysensitivity as ps
+from benchmarks import problems
 from tests import twins
 from tests.cases import (
     COV,
@@ -98,6 +99,15 @@ def test_a_jump_gives_wide_intervals_that_cover():
         return (X[:, 0] > 0.1) * (X[:, 1] > 0.1) * 1.0
 
     assert_covers(emulated(box, SQUARE, 64), [0.5, 0.5, 0], widest=0.6)
+
+
+def test_an_effect_smaller_than_the_misfit_may_be_an_artefact():
+    # With this seed, the fit gives the last input four times its true effect.
+    problem = problems.g_function()
+    result = ps.shapley_effects(
+        problem.model, problem.inputs, budget=256, estimator="emulator", rng=3
+    )
+    assert_covers(result, problem.exact, widest=0.03)
 
 
 def test_a_hopeless_fit_says_what_to_do():
