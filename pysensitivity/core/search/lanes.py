@@ -7,6 +7,7 @@ Points are stored in *chunks*: arrays of shape (chunks, columns, LANES), padded 
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -43,6 +44,18 @@ class _Emitter:
             else:
                 yield value
 
+    @contextmanager
+    def loop(self, start: Any, stop: Any) -> Iterator[Any]:
+        """A loop that LLVM may not unroll, because the sums would no longer fit in registers."""
+        with cgutils.for_range(self.builder, stop, start=start) as loop:
+            yield loop.index
+            last = self.builder.block
+        module = self.builder.module
+        option = module.add_metadata(["llvm.loop.unroll.disable"])
+        options = ir.MDValue(module, [], name=str(len(module.metadata)))
+        options.operands = (options, option)  # LLVM wants the list to start with itself.
+        last.terminator.set_metadata("llvm.loop", options)
+
     def item(self, array: Any, index: Any) -> Any:
         return self.builder.load(self.builder.gep(array.data, [index]))
 
@@ -77,19 +90,19 @@ def _emit_distances(emit: _Emitter, low: Any, high: Any, *rest: Any) -> Any:
     total = cgutils.alloca_once_value(builder, zero)
     first = builder.mul(chunk, builder.extract_value(low.shape, 1))
     for start, stop, real in ((_INT64(0), n_real, True), (n_real, columns.nitems, False)):
-        with cgutils.for_range(builder, stop, start=start) as loop:
-            row = builder.add(first, emit.item(columns, loop.index))
-            centre = emit.splat(emit.item(query, loop.index))
+        with emit.loop(start, stop) as j:
+            row = builder.add(first, emit.item(columns, j))
+            centre = emit.splat(emit.item(query, j))
             nearest = emit.load(low, row)
             if high is not None:
                 top = emit.load(high, row)
                 clipped = emit.choose(top, "<", centre, top, centre)
                 nearest = emit.choose(clipped, ">", nearest, clipped, nearest)
-            gap = builder.fsub(nearest, centre)
+            gap = builder.fsub(centre, nearest)
             term = builder.fmul(gap, gap, flags=["contract"])
             if not real:
                 term = emit.choose(
-                    term, ">", zero, emit.splat(emit.item(weights, loop.index)), term
+                    term, ">", zero, emit.splat(emit.item(weights, j)), term
                 )
             builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
     distances = builder.load(total)
