@@ -12,7 +12,7 @@ from ...core.aggregation import subset_aggregation
 from ...core.elements import conditional_variance, standardise
 from ...core.gaussian import NEGLIGIBLE
 from ...core.search import Rounding, Search
-from ...core.subsets import heuristic_accuracies, members
+from ...core.subsets import heuristic_accuracies
 from ...core.types import Bools, Floats, Ints
 from ...errors import warn
 from ...inputs.limits import check_subsets
@@ -26,7 +26,7 @@ from ..results import Parting, RResult
 from .neighbours import Twofold, TwofoldSpace, mean_variances, warn_if_ties_matter
 from .subset_columns import read_roles
 
-_SHUFFLED_AT_ONCE = 1 << 20
+_SHUFFLED_AT_ONCE = 1 << 17  # So many ranks stay in the processor's cache.
 _BYTES_PER_SUBSET = 64
 
 
@@ -189,14 +189,21 @@ def _accuracies(Ntot: float | None, n: int, p: int, noise: bool) -> Ints:
 def _searches(stream: Stream, accuracies: Ints, tied: Bools, n: int) -> Iterator[Search]:
     """The searches, with R's draws in R's order: the empty set comes last."""
     masks = np.flatnonzero(accuracies)
+    untied = int((1 << np.flatnonzero(~tied)).sum())
     for mask in np.roll(masks, -int(accuracies[0] > 0)).tolist():
-        columns = np.flatnonzero(~members(mask, len(tied)))
+        columns = np.array([j for j in range(len(tied)) if not mask >> j & 1])
         queries = stream.samples(n, accuracies[mask])[0]
-        if not tied[columns].all():
+        if untied & ~mask:
             yield Search(columns, queries, label=mask)
             continue
         step = max(1, _SHUFFLED_AT_ONCE // n)
         for some in np.split(queries, range(step, len(queries), step)):
-            ranks = np.empty((len(some), n), np.int32)
-            np.put_along_axis(ranks, stream.samples(n, n, len(some)), np.arange(n), axis=1)
-            yield Search(columns, some, ranks=ranks, label=mask)
+            yield Search(columns, some, ranks=_ranks(stream.samples(n, n, len(some))), label=mask)
+
+
+def _ranks(orders: Ints) -> Ints:
+    """The inverse of each permutation. This loop is several times faster than `put_along_axis`."""
+    ranks, places = np.empty(orders.shape, np.int32), np.arange(orders.shape[1], dtype=np.int32)
+    for rank, order in zip(ranks, orders, strict=True):
+        rank[order] = places
+    return ranks
