@@ -76,7 +76,9 @@ FUNCTIONS = (
     _classed("sobolmartinez", "sobol.estimators.MartinezResult", f"{_SOBOL} T"),
     _classed("sobolEff", "sobol.estimators.EffResult", f"{_SOBOL} order"),
     _classed("sobolSalt", "sobol.estimators.SaltResult", f"{_SOBOL} scheme T S2"),
-    _classed("sobolrank", "sobol.rank.SobolRankResult", "X nboot conf nsample call y S names"),
+    _classed(
+        "sobolrank", "sobol.rank_result.SobolRankResult", "X nboot conf nsample call y S names"
+    ),
     _classed(
         "morris",
         "screening.morris_result.MorrisResult",

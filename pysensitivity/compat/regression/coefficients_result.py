@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Floats
+from ..names import input_names
 from ..objects.fields import Fields, as_count, as_number, as_table
 from ..printing import format_call, format_table
 from ..results import Parting
 from .by_input import ByInput
-from .r_fields import OTHER_DATA, as_response, input_names
+from .r_fields import OTHER_DATA, as_response
 
 _CORRELATIONS = (-1.0, 1.0)
 

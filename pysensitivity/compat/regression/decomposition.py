@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ... import arguments
-from ...core.aggregation import proportional_potentials, proportional_value, subset_aggregation
-from ...core.subsets import binomials, group_equal_rows
-from ...core.types import Bools, Floats, Ints
+from ...core.aggregation import subset_aggregation
+from ...core.subsets import binomials
+from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...inputs.table import Table, read_table
 from ...views.progress import progress_bar
@@ -22,6 +22,7 @@ from .by_input import estimates_table, row_labels
 from .checks import separates, warn_of_columns, warn_of_fit, warn_of_many_levels
 from .decomposition_fit import Regressions
 from .decomposition_result import LmgResult, PmvdResult
+from .pmvd_game import needed_inputs, potentials, proportional_parts
 from .sample import average_ranks, read_response
 
 _ROUNDING = 1e-13  # An input that adds less than this to R² adds nothing on paper.
@@ -155,8 +156,8 @@ def pmvd(
     least = max(_ROUNDING, 0 if tol is None else arguments.number(tol, "tol", 0, ends="[)"))
     options: dict[str, Any] = {"logistic": logistic, "rank": rank, "nboot": nboot, "conf": conf}
     options |= {"max_iter": max_iter, "parl": parl}
-    fields, r2 = _decompose("pmvd", partial(_proportional_parts, least=least), X, y, options)
-    needed = _needed(r2, least)
+    fields, r2 = _decompose("pmvd", partial(proportional_parts, least=least), X, y, options)
+    needed = needed_inputs(r2, least)
     if not needed.any():
         warn(
             f"No input adds {least:g} or more to R² of the others, so all get 0, although R² is "
@@ -177,7 +178,7 @@ def pmvd(
         )
     k = needed.sum()
     groups = [group[:, group[-1] < k] for group in fields["indices"][1 : k + 1]]
-    P = _by_size(_potentials(r2, needed), groups) + [np.zeros(1) for _ in range(k, len(needed) + 1)]
+    P = _by_size(potentials(r2, needed), groups) + [np.zeros(1) for _ in range(k, len(needed) + 1)]
     call = format_short_call(pmvd, X=X, y=y, tol=tol, **options)
     return PmvdResult(call=call, P=None if fields["boot"] else P, **fields)
 
@@ -248,38 +249,3 @@ def _can_rank(table: Table, logistic: bool) -> bool:
 def _by_size(game: Floats, groups: list[Ints]) -> list[Floats]:
     """A game in bitmask order as R lists it. Each group has subsets of one size as its columns."""
     return [game[(1 << group).sum(axis=0)] for group in groups]
-
-
-def _last_gains(r2: Floats) -> Floats:
-    """What each input adds to R² of all the others."""
-    everyone = len(r2) - 1
-    return r2[-1] - r2[everyone ^ (1 << np.arange(everyone.bit_length()))]
-
-
-def _needed(r2: Floats, least: float) -> Bools:
-    """The inputs that are not null. Where R² is NaN all count, so that their parts are NaN too."""
-    return ~(np.abs(_last_gains(r2)) < least)
-
-
-def _potentials(r2: Floats, needed: Bools) -> Floats:
-    """The potentials of R's game on the `needed` inputs K: v(S) = R²(all) − R²(K − S).
-
-    For a single input, R takes its gain over all the others, null ones included.
-    """
-    masks = np.zeros(1, np.int64)
-    for i in np.flatnonzero(needed):
-        masks = np.concatenate([masks, masks | 1 << i])
-    game = r2[-1] - r2[masks[::-1]]
-    if needed.sum() > 1:
-        game[1 << np.arange(needed.sum())] = _last_gains(r2)[needed]
-    return proportional_potentials(game)
-
-
-def _proportional_parts(r2: Floats, least: float) -> Floats:
-    """The parts by input and by sample. Samples with the same null inputs are shared together."""
-    needed = _needed(r2, least)
-    parts = np.zeros(needed.shape)
-    for samples in group_equal_rows(needed.T):
-        inputs = needed[:, samples[0]]
-        parts[np.ix_(inputs, samples)] = proportional_value(_potentials(r2[:, samples], inputs))
-    return parts

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 
 from ...core.types import Floats, Ints
+from ..names import input_names
 from ..objects.fields import (
     Fields,
     as_count,
@@ -18,7 +19,7 @@ from ..objects.fields import (
 from ..printing import format_call, format_matrix, format_table
 from ..results import Parting, comparable_sample
 from .by_input import ByInput
-from .r_fields import OTHER_DATA, as_response, input_names
+from .r_fields import OTHER_DATA, as_response
 
 
 @dataclass(repr=False, eq=False, kw_only=True)

@@ -13,12 +13,12 @@ from ...inputs.models import ModelLike
 from ...inputs.outputs import Outputs, refuse_constant
 from ..designs import RDesign
 from ..edited_design import check_rows
+from ..names import input_names, is_named
 from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
 from ..printing import format_call, format_table
 from ..results import Parting
 from .by_input import ByInput, numbered_rows
 from .checks import FAR_FOR_SQUARES, warn_of_far_means
-from .r_fields import input_names, is_named
 from .replicated import ReplicatedDesign, with_outputs
 
 _LOWEST_INDEX = -0.05

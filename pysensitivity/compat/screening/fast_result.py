@@ -13,9 +13,9 @@ from ...inputs.outputs import Outputs, refuse_constant
 from ...views.stacked_bars import plot_stacked_bars
 from ..designs import OTHER_MODELS, RDesign
 from ..edited_design import check_rows
+from ..names import input_names
 from ..objects.fields import Fields, as_count, as_table, as_vector
 from ..printing import format_call, format_table
-from ..regression.r_fields import input_names
 from ..results import Parting
 from ..suspect_outputs import warn_of_suspect_path
 from .options import factor_names

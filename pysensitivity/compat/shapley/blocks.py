@@ -15,13 +15,13 @@ from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...inputs.limits import check_subsets
 from ...inputs.outputs import sample_outputs
+from ..names import input_names, is_named
 from ..regression.checks import (
     FAR_FOR_SQUARES,
     warn_if_unrelated,
     warn_of_far_means,
     warn_of_far_rows,
 )
-from ..regression.r_fields import input_names, is_named
 from ..regression.sample import read_numbers
 from .block_result import BlockResult
 from .linear_gaussian import shapleyLinearGaussian

@@ -9,9 +9,9 @@ import pandas as pd
 from ...core.pick_freeze import Resamples
 from ...core.types import Bools, Floats
 from ..bootstrap import complement
+from ..names import input_names
 from ..objects.fields import Fields, as_count, as_number, as_positions, as_texts
 from ..printing import format_column, format_table
-from ..regression.r_fields import input_names
 from . import formulas
 from .formulas import Formula, Subsets, Tables, blocks, subsets_of
 from .intervals import asymptotic_intervals, fisher_intervals
@@ -95,21 +95,29 @@ class FirstAndTotal(SobolDesign):
 
 
 class Sobol2002Result(FirstAndTotal):
+    """The result of `sobol2002`."""
+
     function, _estimator = "sobol2002", formulas.sobol2002
     _needs_centring, _before_tell = True, ""
 
 
 class Sobol2007Result(FirstAndTotal):
+    """The result of `sobol2007`."""
+
     function, _estimator = "sobol2007", formulas.sobol2007
     _needs_centring, _before_tell = True, ""
 
 
 class JansenResult(FirstAndTotal):
+    """The result of `soboljansen`."""
+
     function, _estimator = "soboljansen", formulas.jansen
     _several_outputs, _before_tell = True, "\n\n(empty)"
 
 
 class MartinezResult(FirstAndTotal):
+    """The result of `sobolmartinez`."""
+
     function, _estimator = "sobolmartinez", formulas.martinez
     _several_outputs, _skips_missing, _before_tell = True, True, "\n\n(empty)"
 

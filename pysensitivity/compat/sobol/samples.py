@@ -8,7 +8,7 @@ import pandas as pd
 from ...core.types import Bools, Floats
 from ...errors import listing
 from ...inputs.columns import as_frame, encode, refuse_missing
-from ..regression.r_fields import input_names, is_named
+from ..names import input_names, is_named
 from .checks import warn_if_dependent
 
 Sample: TypeAlias = Floats | pd.DataFrame
