@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 from ..inputs.models import Model, read_model
 from ..inputs.outputs import Outputs, design_outputs
-from ..inputs.running import one_call, run_model
+from ..inputs.running import keeping_outputs, one_call, run_model
 from .results import Parting, RResult
 
 OTHER_MODELS = Parting("y", "X is the same, so the models differ.")
@@ -39,7 +39,8 @@ class RDesign(RResult):
             return self
         batches = one_call(model, self.X.copy())
         outputs = run_model(model, batches, len(self.X), self, several=self._several_outputs)
-        return self.tell(outputs.labelled())
+        with keeping_outputs(self, lambda: outputs):
+            return self.tell(outputs.labelled())
 
     def tell(self, y: Any = None) -> Self:
         """Complete this object, in place, and return it.

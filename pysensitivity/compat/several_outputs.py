@@ -18,7 +18,7 @@ from ..core.types import Floats
 from ..errors import ModelError, ModelInterrupt
 from ..inputs.models import Model
 from ..inputs.outputs import Outputs, design_outputs
-from ..inputs.running import one_call, run_model
+from ..inputs.running import keeping_outputs, one_call, run_model
 from .designs import RDesign
 from .objects.fields import Fields, as_floats, as_texts
 
@@ -101,7 +101,8 @@ class SeveralOutputs(RDesign):
             names: Names = [
                 layout.labels(axis, _MODEL_NAMES[axis]) for axis in range(len(layout.shape))
             ]
-            self._estimate(outputs, Layout(layout.shape, names))
+            with keeping_outputs(self, lambda: outputs):
+                self._estimate(outputs, Layout(layout.shape, names))
         return self
 
     def tell(self, y: Any = None) -> Self:

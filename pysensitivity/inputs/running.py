@@ -1,7 +1,7 @@
 """Running a model on the points of a design, so that no failure loses an output."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from itertools import takewhile
 from typing import Any, NamedTuple, NoReturn
 
@@ -11,7 +11,7 @@ from pandas.api.types import is_scalar
 
 from .. import arguments
 from ..core.evaluation import Outcome, describe, evaluate, is_dead_worker
-from ..errors import keeping_work
+from ..errors import ModelError, ModelInterrupt, keeping_work
 from ..views.progress import progress_bar
 from .limits import TooLargeError, check_memory
 from .models import Model
@@ -134,6 +134,33 @@ def run_model(
         _fail(found, design)
     refuse_failed_runs(found.outputs, "The model's output", design)
     return found.outputs
+
+
+@contextmanager
+def keeping_outputs(
+    design: Any, outputs: Callable[[], Outputs], what: str = "The estimate", more: str = ""
+) -> Iterator[None]:
+    """Around the work that follows the runs, so that Ctrl-C or a failure there loses none of them.
+
+    `more` has the further arguments that the user should then give to `tell`.
+    """
+    try:
+        yield
+    except (ModelError, ModelInterrupt):
+        raise
+    except Warning as warning:  # The user has asked for warnings to be errors.
+        if not hasattr(warning, "design"):
+            vars(warning).update(design=design, y=outputs().plain())
+            warning.add_note("This exception keeps the design as .design and the outputs as .y.")
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        raise keeping_work(error)(
+            f"{what} failed with {describe(error).rstrip('.')}. The model's outputs are kept as "
+            f".y: call error.design.tell(error.y{more}) once the cause is gone.",
+            design,
+            outputs().plain(),
+            np.empty(0, np.int64),
+        ) from error
 
 
 def _read(returned: Any, size: int, by_row: bool, several: bool) -> Outputs | None:

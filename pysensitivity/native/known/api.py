@@ -13,7 +13,7 @@ from ...inputs.groups import GroupsLike
 from ...inputs.models import Model, ModelLike, fitted_names, read_model
 from ...inputs.output_checks import NOISE_VALUES, warn_of_runs
 from ...inputs.outputs import Outputs, varying_outputs
-from ...inputs.running import Workers, batch_rows, in_batches, run_model
+from ...inputs.running import Workers, batch_rows, in_batches, keeping_outputs, run_model
 from ..result import ShapleyResult
 from .design import ShapleyDesign, finish, point_blocks
 from .estimators import EstimatorName
@@ -148,8 +148,9 @@ def shapley_effects(
     design = study.design(earlier + plans)
     blocks = _keeping_first(point_blocks(design, plans), first_points)
     outputs = _run(runner, design, blocks, size, workers, known)
-    seen = None if design.noise else np.vstack(first_points)
-    warn_of_runs(seen, outputs.values, "The model's output", outputs.names, own_order=True)
+    with keeping_outputs(design, lambda: outputs):
+        seen = None if design.noise else np.vstack(first_points)
+        warn_of_runs(seen, outputs.values, "The model's output", outputs.names, own_order=True)
     return finish(design, outputs, progress, workers.n_jobs)
 
 

@@ -10,13 +10,15 @@ import numpy as np
 from ...core.types import Floats
 from ...distributions.families import rebuild
 from ...distributions.protocol import CheckedInputs, InputsLike
-from ...errors import keeping_work, warn
+from ...errors import warn
 from ...inputs.groups import Grouping, read_groups
 from ...inputs.limits import amount, check_memory
 from ...inputs.output_checks import warn_of_empty_intervals
-from ...inputs.outputs import Outputs, centre, design_outputs
+from ...inputs.outputs import Centred, Outputs, centre, design_outputs
+from ...inputs.running import keeping_outputs
 from ...storage import Saveable
 from .. import quantities
+from ..estimates import Estimates
 from ..result import ShapleyResult
 from .estimator import KnownEstimator, Runs
 from .estimators import ESTIMATORS
@@ -160,8 +162,10 @@ def finish(
     """The result for checked outputs, which are overwritten. No failure here loses them."""
     estimator, grouping, refits = _estimator(design), _grouping(design), _refits(design)
     inputs, regressor = _code(design) if refits else (None, None)
-    centred = centre(outputs, "y", design, in_place=not refits)
-    try:
+    with keeping_outputs(design, lambda: outputs):
+        centred = centre(outputs, "y", design, in_place=not refits)
+    failure = ("The estimate", "") if regressor is None else ("The surrogate", ", surrogate=...")
+    with keeping_outputs(design, lambda: outputs if refits else centred.restored(outputs), *failure):
         runs = Runs(
             plans=design.plans,
             players=grouping.players,
@@ -175,28 +179,7 @@ def finish(
         )
         estimates = estimator.estimates(runs)
         term_variances = estimator.term_variances(design.plans, centred.y)
-    except Warning:
-        raise  # The user has asked for warnings to be errors.
-    except (Exception, KeyboardInterrupt) as error:
-        what = "The estimate" if regressor is None else "The surrogate"
-        again = ")" if regressor is None else ", surrogate=...), with another or with True,"
-        kept = outputs if refits else centred.restored(outputs)
-        raise keeping_work(error)(
-            f"{what} failed with {type(error).__name__}: {error}. The model's outputs are kept as "
-            f".y: call error.design.tell(error.y{again} once the cause is gone.",
-            design,
-            kept.plain(),
-            np.empty(0, np.int64),
-        ) from error
-    if (estimates.shared[0, centred.varying] <= 0).any():
-        warn(
-            "The estimated variance of the output is not positive, so the effects mean nothing. "
-            "Raise the budget."
-        )
-    if estimates.fit is None:
-        errors = np.linalg.norm(quantities.effects(estimates).estimate[:, 1:], axis=1)
-        unit_runs = design.plans[0].method.unit_runs
-        warn_of_empty_intervals(errors, centred.y, unit_runs, outputs.names)
+        _warn_of_estimates(estimates, centred, design, outputs.names)
     return ShapleyResult(
         method=design.plans[0].method,
         estimates=estimates,
@@ -210,6 +193,19 @@ def finish(
         surrogate=design.surrogate is not None,
         term_variances=term_variances,
     )
+
+
+def _warn_of_estimates(
+    estimates: Estimates, centred: Centred, design: ShapleyDesign, names: list[str] | None
+) -> None:
+    if (estimates.shared[0, centred.varying] <= 0).any():
+        warn(
+            "The estimated variance of the output is not positive, so the effects mean nothing. "
+            "Raise the budget."
+        )
+    if estimates.fit is None:
+        errors = np.linalg.norm(quantities.effects(estimates).estimate[:, 1:], axis=1)
+        warn_of_empty_intervals(errors, centred.y, design.plans[0].method.unit_runs, names)
 
 
 def _code(design: ShapleyDesign) -> tuple[CheckedInputs, Any]:
