@@ -63,11 +63,12 @@ nav:
   - Home: README.md
   - Tutorials:
       - vignettes/README.md
-      - vignettes/1-from-r-to-python.md
+      - vignettes/8-flood-model.md
       - vignettes/2-why-shapley-effects.md
       - vignettes/3-choosing-an-estimator.md
       - vignettes/4-real-data.md
       - vignettes/5-external-simulator.md
+      - vignettes/1-from-r-to-python.md
       - vignettes/6-regression-tests.md
       - vignettes/7-morris-sobol-shapley.md
   - Reference:
@@ -83,6 +84,7 @@ nav:
       - docs/api/test-models.md
       - docs/api/errors.md
   - Coming from R:
+      - docs/r-to-python.md
       - docs/parity.md
       - docs/r-sobol-morris.md
       - docs/r-regression.md
