@@ -1,4 +1,5 @@
 import dataclasses
+import io
 import json
 import pickle
 import subprocess
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 
 import pysensitivity as ps
-from tests import saved
+from tests import fuzz_load, saved
 
 FORMAT_1 = Path(__file__).with_name("format1")
 CODE = {"model", "Xall", "xset", "inputs", "regressor"}  # A file holds no function.
@@ -142,3 +143,68 @@ def test_a_pickled_array_is_not_opened(path):
     rewrite(path, **{"0.npy": path.with_name("objects.npy").read_bytes()})
     with pytest.raises(ValueError, match="allow_pickle"):
         ps.load(path)
+
+
+def test_a_newer_type_is_not_called_damage(path):
+    document = {"format": "pysensitivity", "version": 2, "object": {"type": "new", "fields": {}}}
+    rewrite(path, **{"contents.json": json.dumps(document)})
+    with pytest.raises(ValueError, match=r"type 'new', from a newer pysensitivity"):
+        ps.load(path)
+
+
+def test_no_flipped_bit_in_the_header_of_an_array_loads(path):
+    whole = path.read_bytes()
+    start = whole.index(b"\x93NUMPY")
+    for at in range(start, start + 128):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :])
+        with pytest.raises(ValueError, match="truncated or damaged"):
+            ps.load(path)
+
+
+def test_a_huge_declared_shape_takes_no_memory(path):
+    header = io.BytesIO()
+    form = {"descr": "<f8", "fortran_order": False, "shape": (10**12, 3)}
+    np.lib.format.write_array_header_1_0(header, form)
+    rewrite(path, **{"0.npy": header.getvalue()})
+    with pytest.raises(ValueError, match="does not hold an array of shape"):
+        ps.load(path)
+
+
+def test_changed_bytes_give_the_same_object_or_a_clear_error(tmp_path):
+    outcomes = [fuzz_load.attempt(seed, tmp_path) for seed in range(400)]
+    assert set(outcomes) == {"read", "refused"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
+def test_a_private_file_stays_private(path):
+    path.chmod(0o600)
+    saved.make("coupled").save(path)
+    assert path.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2020-01-01", periods=60, name="day"),
+        pd.date_range("2020-03-28", periods=60, freq="h", tz="Europe/Paris"),
+        pd.period_range("2020-01", periods=60, freq="M"),
+        pd.to_timedelta(np.arange(60) ** 2, "s"),
+        pd.Index(pd.date_range("2020-01-01", periods=60).date),
+        pd.MultiIndex.from_product([["a", "b"], pd.date_range("2020", periods=30)]),
+    ],
+    ids=lambda index: type(index).__name__,
+)
+def test_an_index_comes_back_as_it_was(index, path):
+    X = saved.sample().set_axis(index)
+    design = ps.shapleysobol_knn(None, X)
+    design.save(path)
+    loaded = ps.load(path)
+    pd.testing.assert_index_equal(loaded.X.index, index)
+    ps.testing.assert_same_result(*(saved.told(x, "knn") for x in (loaded, design)))
+
+
+def test_infinity_is_written_as_valid_json(path):
+    ps.shapleysobol_knn(None, saved.sample(), n_limit=np.inf).save(path)
+    with zipfile.ZipFile(path) as archive:
+        json.loads(archive.read("contents.json"), parse_constant=pytest.fail)
+    assert ps.load(path).n_limit == np.inf

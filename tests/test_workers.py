@@ -1,6 +1,7 @@
 """The same numbers from any number of workers, on any back end."""
 
 import os
+import threading
 
 import joblib
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pysensitivity as ps
+from pysensitivity.core.parallel import share_out
 from tests.cases import GAUSSIAN
 
 pytestmark = pytest.mark.filterwarnings("ignore:Ties between neighbours")
@@ -41,7 +43,9 @@ def client():
         yield c
 
 
-@pytest.mark.parametrize(("backend", "n_jobs"), [("threading", 3), ("loky", 2)])
+@pytest.mark.parametrize(
+    ("backend", "n_jobs"), [("threading", 3), ("loky", 2), ("multiprocessing", 2)]
+)
 def test_local_back_ends(backend, n_jobs):
     with joblib.parallel_config(backend=backend):
         found = tables(n_jobs)
@@ -105,3 +109,28 @@ def test_dask_with_a_worker_killed(client, tmp_path):
         found = ps.shapley_effects(model, GAUSSIAN, n_jobs=-1, **FEW_BATCHES)
     assert mark.exists()
     assert found.to_frame().equals(CALLS[0](1).to_frame())
+
+
+def test_dask_with_a_point_that_kills_every_worker(client):
+    points, parent = ps.shapley_design(GAUSSIAN, budget=4000, rng=1).X, os.getpid()
+
+    def model(X):
+        if (points[-1] == X).all(axis=1).any() and os.getpid() != parent:
+            os._exit(1)
+        return X.sum(axis=1)
+
+    with (
+        joblib.parallel_config(backend="dask"),
+        pytest.raises(ps.ModelError, match="A worker process died") as caught,
+    ):
+        ps.shapley_effects(model, GAUSSIAN, n_jobs=-1, **FEW_BATCHES)
+    kept = np.isfinite(caught.value.y)
+    assert kept.any()
+    np.testing.assert_array_equal(caught.value.y[kept], points[kept].sum(axis=1))
+
+
+@pytest.mark.parametrize(("configured", "n_jobs", "alone"), [(1, None, 1), (2, 1, 1), (2, None, 0)])
+def test_threads_follow_n_jobs_and_then_parallel_config(configured, n_jobs, alone):
+    with joblib.parallel_config(backend="threading", n_jobs=configured):
+        threads = set(share_out(lambda _: threading.get_ident(), range(9), n_jobs, threads=4))
+    assert (threads == {threading.get_ident()}) == alone

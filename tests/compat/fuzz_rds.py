@@ -4,39 +4,16 @@ For a long run under a cap on memory: python -m tests.compat.fuzz_rds SECONDS
 """
 
 import gzip
-import itertools
 import sys
-import tempfile
-import time
 import warnings
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 import pysensitivity as ps
+from tests.fuzzing import damaged, run_for
 
 FILES = sorted(Path(__file__).with_name("rds").glob("*.[rR][dD]*"))
-_WORDS = [n.to_bytes(4, "big", signed=True) for n in (0, 1, 2, -1, 254, 2**31 - 1, -(2**31))]
-
-
-def damaged(data, rng):
-    """`data` with a bit flipped, a byte or a whole number replaced, or a stretch moved or cut."""
-    data = bytearray(data)
-    for _ in range(rng.integers(1, 3)):
-        at, other = rng.integers(len(data), size=2)
-        match rng.integers(5):
-            case 0:
-                data[at] ^= 1 << rng.integers(8)
-            case 1:
-                data[at] = rng.integers(256)
-            case 2:
-                data[at : at + 4] = _WORDS[rng.integers(len(_WORDS))]
-            case 3:
-                data[at : at + 8] = data[other : other + 8]
-            case 4:
-                del data[at : at + 4]
-    return bytes(data)
 
 
 def read(path):
@@ -71,19 +48,4 @@ def attempt(seed, folder):
 
 
 if __name__ == "__main__":
-    import resource
-
-    resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
-    end, outcomes, slowest = time.monotonic() + float(sys.argv[1]), Counter(), 0.0
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in itertools.count():
-            if (start := time.monotonic()) > end:
-                break
-            try:
-                outcomes[attempt(seed, folder)] += 1
-            except Exception as error:
-                outcomes["failed"] += 1
-                print(f"Seed {seed}, {FILES[seed % len(FILES)].name}: {error!r:.200}", flush=True)
-            slowest = max(slowest, time.monotonic() - start)
-    print(f"{dict(outcomes)}; the slowest took {slowest:.1f} s.")
-    sys.exit(outcomes["failed"] > 0)
+    sys.exit(run_for(float(sys.argv[1]), attempt))

@@ -101,9 +101,7 @@ def _emit_distances(emit: _Emitter, low: Any, high: Any, *rest: Any) -> Any:
             gap = builder.fsub(centre, nearest)
             term = builder.fmul(gap, gap, flags=["contract"])
             if not real:
-                term = emit.choose(
-                    term, ">", zero, emit.splat(emit.item(weights, j)), term
-                )
+                term = emit.choose(term, ">", zero, emit.splat(emit.item(weights, j)), term)
             builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
     distances = builder.load(total)
     builder.store(distances, emit.row(out, slot), align=8)

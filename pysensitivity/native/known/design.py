@@ -165,7 +165,8 @@ def finish(
     with keeping_outputs(design, lambda: outputs):
         centred = centre(outputs, "y", design, in_place=not refits)
     failure = ("The estimate", "") if regressor is None else ("The surrogate", ", surrogate=...")
-    with keeping_outputs(design, lambda: outputs if refits else centred.restored(outputs), *failure):
+    kept = (lambda: outputs) if refits else (lambda: centred.restored(outputs))
+    with keeping_outputs(design, kept, *failure):
         runs = Runs(
             plans=design.plans,
             players=grouping.players,
