@@ -99,6 +99,7 @@ def test_a_surrogate_for_positive_outputs(regressor, estimator):
     np.testing.assert_allclose(found, [share, 1 - share, 0], atol=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")
 @pytest.mark.parametrize("name", ["subset_mc", "perm_ex_told", "knn_told", "coupled_told"])
 def test_a_title_that_only_looks_like_a_formula(name):
     ax = saved.make(name).plot(title="df$a_b_c vs df$x")

@@ -112,6 +112,7 @@ def test_dask_with_a_worker_killed(client, tmp_path):
 
 
 def test_dask_with_a_point_that_kills_every_worker(client):
+    client.wait_for_workers(2)  # With one worker, joblib would run the model in this process.
     points, parent = ps.shapley_design(GAUSSIAN, budget=4000, rng=1).X, os.getpid()
 
     def model(X):
