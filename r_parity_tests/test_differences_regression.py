@@ -53,7 +53,7 @@ def _(X: Any, y: Any) -> None:
             function(X.assign(v0=X["v0"].shift()), y)
         with pytest.raises(ValueError, match="categories in 'v0'"):
             function(X.assign(v0=pd.cut(X["v0"], 3)), y)
-        with pytest.raises(ValueError, match=r"nboot.*at least 2"):
+        with pytest.raises(ValueError, match=r"nboot must be 0, or 2 or more"):
             function(X, y, nboot=1)
 
 

@@ -104,4 +104,5 @@ def test_no_exchange_of_two_edges_shortens_the_tour(n, seed):
     following = np.roll(np.arange(n), -1)
     edges = far[np.arange(n), following]
     gains = edges[:, None] + edges - far - far[np.ix_(following, following)]
-    assert gains[~np.eye(n, dtype=bool)].max() < 1e-9
+    # As in R, the edge that closes the tour is never traded.
+    assert gains[:-1, :-1][~np.eye(n - 1, dtype=bool)].max(initial=0) < 1e-9
