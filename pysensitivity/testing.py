@@ -31,6 +31,10 @@ def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
     AssertionError
         If they differ. Where it can, the message also says at which stage the two runs parted.
 
+    References
+    ----------
+    docs/parity.md says what agrees with R, and how closely.
+
     Examples
     --------
     >>> import pysensitivity as ps

@@ -1,19 +1,22 @@
 """One object of each kind that can be saved.
 
-The files in `format1/` are these objects as format version 1 wrote them. They are never rewritten:
-a new format version gets a folder of its own, from `python -m tests.saved FOLDER`.
+The files in `format1/` and `format2/` are such objects as each version wrote them. They are never
+rewritten: a new format version gets a folder of its own, from `python -m tests.saved FOLDER`.
 """
 
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import stats
 
 import pysensitivity as ps
 from tests.cases import GAUSSIAN, total
+from tests.compat.sobol import studies
 
 
 def sample():
@@ -32,10 +35,30 @@ def of_sample(X):
 
 
 def two_outputs(X):
+    X = np.asarray(X)
     return pd.DataFrame({"sum": total(X), "product": X[:, 0] * X[:, 1]})
 
 
+def over_time(X):
+    return two_outputs(X).set_axis(pd.date_range("2020-01-01", periods=2), axis=1)
+
+
+def from_data(**options):
+    with warnings.catch_warnings(action="ignore", category=ps.InputWarning):  # The rows are few.
+        return ps.shapley_effects_from_data(
+            sample(), of_sample(sample()), noise=True, rng=0, **options
+        )
+
+
+def stopped_design():
+    with pytest.raises(ps.ModelError) as caught:
+        ps.shapley_effects_from_data(sample(), model=lambda X: 1 / 0, rng=0)
+    return caught.value.design
+
+
 COPULA = ps.GaussianCopula({"a": stats.beta(2, 5), "b": stats.norm(scale=2)}, [[1, 0.5], [0.5, 1]])
+X = GAUSSIAN.sample(60, rng=0)
+GROUPS = {"pair": ["X2", "X3"]}
 SAMPLERS = (GAUSSIAN.Xall, GAUSSIAN.Xset, 3)
 
 # Each design comes with the model whose outputs it is told.
@@ -47,6 +70,27 @@ DESIGNS = {
     "coupled": (lambda: ps.shapley_design(GAUSSIAN, budget=160, rng=0), two_outputs),
     "subset": (lambda: ps.shapley_design(GAUSSIAN, budget=150, aggregation="subset", rng=0), total),
     "surrogate": (lambda: ps.shapley_design(COPULA, budget=72, surrogate=True, rng=0), total),
+    "emulator": (lambda: ps.shapley_design(COPULA, budget=32, estimator="emulator", rng=0), total),
+    "groups": (lambda: ps.shapley_design(GAUSSIAN, budget=90, groups=GROUPS, rng=0), over_time),
+    "stopped": (stopped_design, of_sample),
+    "sobolshap": (lambda: ps.sobolshap_knn(None, X), two_outputs),
+    "pme": (lambda: ps.pme_knn(None, X), total),
+    "sobolrank": (lambda: ps.sobolrank(None, X, nboot=40), total),
+    "johnsonshap": (lambda: ps.johnsonshap(None, X - X.mean(axis=0), 121), total),
+    **{name: (partial(studies.study, name, n=131), studies.linear) for name in studies.FUNCTIONS},
+}
+
+RESULTS = {
+    "subset_mc": lambda: ps.shapleySubsetMc(sample(), of_sample(sample()), cat=["站", "grade"]),
+    "from_data": lambda: from_data(variant="knn"),
+    "regression": lambda: from_data(),
+    "extract": lambda: ps.shapleysobol_knn(total, X).extract(),
+    "sobolshap_extract": lambda: ps.sobolshap_knn(total, X).extract(),
+    "blocks": lambda: ps.shapleyBlockEstimationX(X, total(X)),
+    **{
+        name: partial(getattr(ps, name), X, total(X) + np.sin(9 * X[:, 0]), nboot=40)
+        for name in ("src", "pcc", "johnson", "lmg", "pmvd")
+    },
 }
 
 
@@ -57,20 +101,15 @@ def told(design, name):
 
 
 def make(name):
-    """`name` is a key of DESIGNS, that key with "_told" after it, or one of two results."""
+    """`name` is a key of DESIGNS, that key with "_told" after it, or a key of RESULTS."""
     with ps.r.with_seed(1):
-        if name == "subset_mc":
-            return ps.shapleySubsetMc(sample(), of_sample(sample()), cat=["站", "grade"])
-        if name == "from_data":
-            with warnings.catch_warnings(action="ignore", category=ps.InputWarning):  # few rows
-                return ps.shapley_effects_from_data(
-                    sample(), of_sample(sample()), noise=True, variant="knn", rng=0
-                )
+        if name in RESULTS:
+            return RESULTS[name]()
         design = DESIGNS[name.removesuffix("_told")][0]()
     return design if name in DESIGNS else told(design, name.removesuffix("_told"))
 
 
-NAMES = [*DESIGNS, *(f"{name}_told" for name in DESIGNS), "subset_mc", "from_data"]
+NAMES = [*DESIGNS, *(f"{name}_told" for name in DESIGNS), *RESULTS]
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])

@@ -3,6 +3,7 @@
 import ast
 import importlib.util
 import inspect
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -91,3 +92,47 @@ def test_methods_of_results_have_an_example(name):
     public = {key: text for key, text in public.items() if key not in FOR_THE_PACKAGE}
     assert "save" in public
     assert [key for key, text in public.items() if ">>> " not in text] == []
+
+
+@pytest.mark.parametrize("name", public_objects())
+def test_public_functions_document_their_arguments(name):
+    found = public_objects()[name]
+    if not inspect.isfunction(found):
+        return
+    text, parameters = inspect.getdoc(found), inspect.signature(found).parameters
+    headings = {"Returns", "References", *["Parameters"] * bool(parameters)}
+    if inspect.signature(found).return_annotation is None:
+        headings.remove("Returns")
+    assert headings <= set(text.splitlines())
+    listed = re.findall(r"\w+", text.partition("Parameters\n---")[2].partition("\nExamples")[0])
+    assert set(parameters) <= set(listed)
+
+
+def test_the_python_interface_does_not_load_the_stream_of_r():
+    code = "import sys, pysensitivity as ps\n"
+    code += "ps.shapley_effects(lambda X: X[:, 0], ps.Gaussian([0, 0], [[1, 0], [0, 1]]))\n"
+    code += "ps.shapley_effects_from_data\nprint(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not [name for name in loaded if re.match(r"pysensitivity\.(r|compat)\b", name)]
+
+
+USER_FILE = """\
+import pysensitivity as ps
+inputs = ps.Gaussian([0, 0], [[1, 0], [0, 1]])
+result: ps.ShapleyResult = ps.shapley_effects(ps.matyas_fun, inputs, estimator="coupled")
+design: ps.ShapleyDesign = ps.shapley_design(inputs)
+ps.shapley_effects(ps.matyas_fun, inputs, estimator="cupled")  # wrong
+ps.shapley_efects  # wrong
+result.efects  # wrong
+ps.shapley_effects("a model", inputs)  # wrong
+ps.shapley_effects(ps.matyas_fun, [0, 1])  # wrong
+ps.shapleysobol_knn(None, [[0]], method="nearest")  # wrong
+"""
+
+
+def test_mypy_finds_the_mistakes_in_a_users_file(tmp_path):
+    (tmp_path / "user.py").write_text(USER_FILE)
+    command = [sys.executable, "-m", "mypy", tmp_path / "user.py"]
+    report = subprocess.run(command, cwd=PACKAGE.parent, capture_output=True, text=True).stdout
+    wrong = {i for i, line in enumerate(USER_FILE.splitlines(), 1) if line.endswith("# wrong")}
+    assert set(map(int, re.findall(r"user.py:(\d+): error", report))) == wrong, report

@@ -12,11 +12,15 @@ import pandas as pd
 import pytest
 
 import pysensitivity as ps
+from pysensitivity.compat.functions import RECORDS
+from pysensitivity.storage.schema import NATIVE, VERSION
 from tests import fuzz_load, saved
 
-FORMAT_1 = Path(__file__).with_name("format1")
+TESTS = Path(__file__).parent
 CODE = {"model", "Xall", "xset", "inputs", "regressor"}  # A file holds no function.
-ESTIMATES = json.loads((FORMAT_1 / "estimates.json").read_text())
+FILES = {f"{path.parent.name}/{path.stem}": path for path in sorted(TESTS.glob("format*/*.npz"))}
+DESIGNS = [name for name, path in FILES.items() if path.stem in saved.DESIGNS]
+FITTED = {"surrogate", "emulator", "stopped"}  # Other libraries do part of their work.
 
 
 def assert_same(found, expected):
@@ -24,6 +28,8 @@ def assert_same(found, expected):
         assert type(found) is type(expected)
         for field in dataclasses.fields(expected):
             kept = None if field.name in CODE else getattr(expected, field.name)
+            if field.name == "tools":
+                kept = type(kept)()
             if field.name == "loaded_points":
                 kept = expected.X
             assert_same(getattr(found, field.name), kept)
@@ -60,20 +66,28 @@ def test_every_field_survives(name, tmp_path):
     assert repr(loaded) == repr(original)
 
 
-@pytest.mark.parametrize("name", ESTIMATES)
-def test_results_of_format_1_open(name):
-    table = ps.load(FORMAT_1 / f"{name}.npz").to_frame()
-    np.testing.assert_allclose(table.iloc[:, 0], ESTIMATES[name], rtol=0, atol=1e-14)
+@pytest.mark.parametrize("name", [name for name in FILES if name not in DESIGNS])
+def test_results_of_every_format_open(name):
+    path = FILES[name]
+    expected = json.loads(path.with_name("estimates.json").read_text())[path.stem]
+    np.testing.assert_allclose(ps.load(path).to_frame().iloc[:, 0], expected, rtol=0, atol=1e-14)
 
 
-@pytest.mark.parametrize("name", saved.DESIGNS)
-def test_designs_of_format_1_can_be_told(name):
-    found = saved.told(ps.load(FORMAT_1 / f"{name}.npz"), name).to_frame()
-    expected = ps.load(FORMAT_1 / f"{name}_told.npz").to_frame()
-    if name == "surrogate":  # its free design and its trees come from other libraries
+@pytest.mark.parametrize("name", DESIGNS)
+def test_designs_of_every_format_can_be_told(name):
+    found = saved.told(ps.load(FILES[name]), FILES[name].stem).to_frame()
+    expected = ps.load(FILES[f"{name}_told"]).to_frame()
+    if FILES[name].stem in FITTED:
         assert (np.abs(found.effect - expected.effect) < expected.high - expected.low).all()
     else:
         pd.testing.assert_frame_equal(found, expected, rtol=0, atol=1e-10)
+
+
+def test_every_type_and_the_latest_format_have_files():
+    text = b"".join(zipfile.Path(x, "contents.json").read_bytes() for x in FILES.values())
+    missing = [x.tag for x in (*RECORDS, *NATIVE) if f'"type": "{x.tag}"'.encode() not in text]
+    assert missing == []
+    assert (TESTS / f"format{VERSION}").is_dir()
 
 
 def test_another_process_finishes_a_design(path):
@@ -122,7 +136,7 @@ def test_a_changed_number_is_noticed(path):
         lambda file: file.write(b"a,b\n1,2\n"),
         lambda file: pickle.dump([1], file),
         lambda file: np.savez(file, X=np.eye(2)),
-        lambda file: file.write((FORMAT_1.parent / "compat/rds/perm_ex.rds").read_bytes()),
+        lambda file: file.write((TESTS / "compat/rds/perm_ex.rds").read_bytes()),
     ],
 )
 def test_foreign_files(write, path):
