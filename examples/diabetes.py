@@ -1,16 +1,26 @@
 """Which measurements explain the progress of diabetes? The data ship with scikit-learn."""
 
+import pandas as pd
 from sklearn.datasets import load_diabetes
 
 import pysensitivity as ps
 from pysensitivity import r
 
-X, y = load_diabetes(return_X_y=True, as_frame=True)
-X = X / X.std()  # R's functions do not scale the columns
+X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
 
+# The measurements do not determine the progress, so both calls take noise=True.
+result = ps.shapley_effects_from_data(X, y, categorical=["sex"], noise=True, rng=1)
+print(result)
+
+# R's function does not scale the columns. It also gives ties between neighbours to the first row,
+# unless the columns that repeat their values are listed. Here they all do.
 r.set_seed(1)
-x = ps.shapleySubsetMc(X, y, cat=["sex"], noise=True)
-print(x)
+numeric = X.columns.drop("sex")
+x = ps.shapleySubsetMc(X / X.std(), y, cat=["sex"], discrete=numeric, noise=True)
+print("\nBeside R's nearest neighbours, which have no intervals and even out the effects:")
+print(pd.DataFrame({"regression": result.effects, "shapleySubsetMc": x.shapley}).round(2))
 
-x.plot(title="Diabetes: shares of the explained variance").figure.savefig("shapley_diabetes.png")
+result.plot(title="Diabetes: shares of the explained variance").figure.savefig(
+    "shapley_diabetes.png"
+)
 print("\nThe plot is in shapley_diabetes.png")

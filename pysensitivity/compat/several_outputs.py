@@ -17,6 +17,7 @@ from .. import arguments
 from ..core.types import Floats
 from ..errors import ModelError, ModelInterrupt
 from ..inputs.models import Model
+from ..inputs.output_checks import warn_of_runs
 from ..inputs.outputs import Outputs, design_outputs
 from ..inputs.running import keeping_outputs, one_call, run_model
 from .designs import RDesign
@@ -102,6 +103,8 @@ class SeveralOutputs(RDesign):
                 layout.labels(axis, _MODEL_NAMES[axis]) for axis in range(len(layout.shape))
             ]
             with keeping_outputs(self, lambda: outputs):
+                if np.isfinite(outputs.values).all():
+                    warn_of_runs(self.X, outputs.values, "y", outputs.names, own_order=True)
                 self._estimate(outputs, Layout(layout.shape, names))
         return self
 

@@ -46,6 +46,12 @@ def count_unusual(y: Floats) -> int:
     return len(y) - int(np.unique(y, return_counts=True)[1].max())
 
 
+def rank_correlations(columns: Floats) -> Floats:
+    """Spearman's correlation of each pair of columns, which is 0 if one is constant."""
+    scores = _standard(_ranks(columns))
+    return scores.T @ scores / len(columns)
+
+
 def _ranks(values: Floats) -> Floats:
     """Each column's average ranks, from -1 to 1."""
     ranks = np.empty(values.shape)

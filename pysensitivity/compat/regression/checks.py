@@ -8,7 +8,6 @@ from ...core.elements import standardise
 from ...core.types import Bools, Floats, Ints
 from ...errors import listing, warn
 from ...inputs.table import Table
-from ..suspect_outputs import warn_of_suspect_outputs
 
 CHANCE = 0.01
 """Of the samples whose y has nothing to do with X, this share escapes the warning."""
@@ -82,16 +81,9 @@ def warn_of_far_means(names: list[str], columns: Floats, limit: float) -> None:
         )
 
 
-def warn_of_extreme_outputs(y: Floats) -> None:
-    """A few rows that hold nearly all the variance of y."""
-    no_pairs = np.empty((1, 0), np.int64)
-    warn_of_suspect_outputs(y[:, None], no_pairs, no_pairs)
-
-
 def warn_of_columns(table: Table, values: Floats, limit: float = _FAR_FOR_FITS) -> None:
     """Check the `values` that are fitted: the table's or their ranks, and then y."""
     warn_of_far_rows(table, values[:, :-1])
-    warn_of_extreme_outputs(values[:, -1])
     warn_of_far_means([*table.names, "y"], values, limit)
 
 

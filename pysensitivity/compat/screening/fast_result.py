@@ -17,7 +17,6 @@ from ..names import input_names
 from ..objects.fields import Fields, as_count, as_table, as_vector
 from ..printing import format_call, format_table
 from ..results import Parting
-from ..suspect_outputs import warn_of_suspect_path
 from .options import factor_names
 
 if TYPE_CHECKING:
@@ -52,7 +51,6 @@ class FastResult(RDesign):
     def _estimate(self, outputs: Outputs) -> None:
         check_rows(self.X, len(self.s) * len(self.omega))
         refuse_constant(outputs, "y", self)
-        warn_of_suspect_path(outputs.values, len(self.s))
         power, first = power_spectrum(outputs.plain().reshape(-1, len(self.s))), self.omega[0]
 
         def band(step: int, count: int) -> Floats:

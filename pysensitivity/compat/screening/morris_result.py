@@ -17,7 +17,6 @@ from ..edited_design import edited_points
 from ..objects.fields import Fields, as_count, as_floats, as_texts, as_vector
 from ..printing import format_call, format_table
 from ..several_outputs import SINGLE, Layout, Names, SeveralOutputs, one_output, outputs_from_r
-from ..suspect_outputs import warn_of_suspect_path
 from .options import NamedList, factor_names
 
 if TYPE_CHECKING:
@@ -74,7 +73,6 @@ class MorrisResult(SeveralOutputs):
                     np.empty(0, np.int64),
                 )
             effects = step_effects(paths, y)
-        warn_of_suspect_path(outputs.values, p + 1)
         self.y, self.output_names = layout.fold(outputs.values), layout.names
         self.ee = layout.fold(effects)
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.types import Bools, Floats
+from ...core.dependence import rank_correlations
+from ...core.types import Floats
 from ...errors import ModelError, listing, warn
 from ...inputs.outputs import Outputs, varying_outputs
-from ..suspect_outputs import MOST_PAIRS, rank_correlations, warn_of_suspect_outputs
 
 _LARGEST = 1e70  # The fourth power of an output must be finite.
-_ROWS_CORRELATED, _BLOCKS_COMPARED = 1000, 20
+_ROWS_CORRELATED = 1000
 
 
 def warn_if_dependent(A: Floats, B: Floats, names: list[str], in_groups: bool) -> None:
@@ -66,17 +66,6 @@ def check_outputs(outputs: Outputs, n: int, design: Any) -> None:
             f"y is missing in {missing.any(axis=1).sum():,} of {len(values):,} rows, which are "
             "skipped. That biases the indices, unless those runs failed by chance."
         )
-
-
-def warn_of_suspect_blocks(y: Floats, from_b: Bools) -> None:
-    """Compare each of the first blocks with the earlier one that shares most inputs with it."""
-    n, some = len(y) // len(from_b), from_b[:_BLOCKS_COMPARED]
-    shared = np.tril((some[:, None] == some).sum(axis=2), -1)
-    later = np.flatnonzero(shared.any(axis=1))
-    # A few chosen subsets may well have no effect at all, so their blocks need not be alike.
-    rows = np.arange(min(n, MOST_PAIRS) if len(from_b) > from_b.shape[1] else 0)
-    first, second = (n * blocks[:, None] + rows for blocks in (shared.argmax(axis=1)[later], later))
-    warn_of_suspect_outputs(y, first, second)
 
 
 def warn_if_far_from_zero(y: Floats, function: str) -> None:

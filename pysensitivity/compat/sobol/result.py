@@ -19,7 +19,7 @@ from ..objects.fields import Fields, as_count, as_floats, as_number, as_table
 from ..printing import format_call, format_table
 from ..results import Parting, comparable_sample
 from ..several_outputs import SINGLE, Layout, Names, SeveralOutputs, one_output, outputs_from_r
-from .checks import check_outputs, warn_if_far_from_zero, warn_of_suspect_blocks
+from .checks import check_outputs, warn_if_far_from_zero
 from .formulas import Tables
 from .samples import Sample
 
@@ -90,7 +90,6 @@ class SobolDesign(SeveralOutputs):
         n, from_b = len(self.X1), self.blocks()
         check_rows(self.X, n * len(from_b))
         check_outputs(outputs, n, self)
-        warn_of_suspect_blocks(outputs.values, from_b)
         if self._needs_centring:
             warn_if_far_from_zero(outputs.values[:n], self.function)
         if self.nboot:

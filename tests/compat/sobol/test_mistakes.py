@@ -15,7 +15,6 @@ from .studies import (
     FUNCTIONS,
     NAMES,
     OAT,
-    PICK_FREEZE,
     SEVERAL_OUTPUTS,
     SIMPLEX,
     curves,
@@ -99,6 +98,16 @@ def test_a_code_for_a_failed_run(function):
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
+def test_a_model_that_gives_only_rounding_error(function):
+    def model(X):
+        return (1000 * np.asarray(X)[:, 0] + 0.3) - 1000 * np.asarray(X)[:, 0]
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        study(function, model)
+    assert sum("rounding error" in str(warning.message) for warning in caught) == 1
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
 def test_outputs_of_another_design(function):
     x = study(function, n=1003)
     with warns("order of the rows"):
@@ -111,9 +120,8 @@ def test_outputs_in_the_order_of_file_names(function):
     y = pd.Series(x.y, [f"run{i + 1}" for i in range(len(x.y))]).sort_index()
     with pytest.raises(ValueError, match="shuffled"):
         x.tell(y)
-    if function in PICK_FREEZE:
-        with warns("run1, run10"):
-            x.tell(y.to_numpy())
+    with warns("run1, run10|order of its points"):
+        x.tell(y.to_numpy())
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
