@@ -17,7 +17,7 @@ print(result)
 r.set_seed(1)
 numeric = X.columns.drop("sex")
 x = ps.shapleySubsetMc(X / X.std(), y, cat=["sex"], discrete=numeric, noise=True)
-print("\nBeside R's nearest neighbours, which have no intervals and even out the effects:")
+print("\nBeside R's nearest neighbours, which have no intervals:")
 print(pd.DataFrame({"regression": result.effects, "shapleySubsetMc": x.shapley}).round(2))
 
 result.plot(title="Diabetes: shares of the explained variance").figure.savefig(

@@ -155,6 +155,13 @@ def test_sixty_five_inputs():
     assert_within_errors(result.to_frame(), exact, largest=0.02)
 
 
+@pytest.mark.parametrize("categorical", [None, "sex"])
+def test_the_misfit_of_noisy_data_is_near_that_of_the_best_fit(categorical):
+    # A linear fit, which is hard to beat on these data, misses 0.51 of the variance out of fold.
+    X, y = load_diabetes(return_X_y=True, as_frame=True)
+    assert 0.48 < analysed(X, y, noise=True, categorical=categorical).misfit < 0.6
+
+
 def test_noise_that_was_not_declared():
     with pytest.warns(
         ps.InputWarning, match=r"explains only about (4\d|5\d)%.*noise=True.*hard to fit"

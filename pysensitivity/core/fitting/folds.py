@@ -43,8 +43,9 @@ class Rows:
 class FoldResult(NamedTuple):
     """`totals` has this fold's part of the squared residuals, which all the folds add up to.
 
-    `missed` has for each output the squared residuals of the full fit in the fold's own rows, and
-    `residuals` (outputs, rows) has those residuals in the first block, and 0 in its other rows.
+    `missed` (2, outputs) has the squared residuals in the fold's own rows, of the fit on all the
+    terms and of that on the output's own terms. `residuals` (outputs, rows) has those of the first
+    fit in the first block, and 0 in its other rows.
     """
 
     totals: Totals
@@ -54,8 +55,11 @@ class FoldResult(NamedTuple):
 
 
 class _Chosen(NamedTuple):
+    """`for_subsets` marks the `terms` that only the regressions on subsets asked for."""
+
     factors: Factors
     terms: list[Term]
+    for_subsets: Bools
     link: Link | None
 
 
@@ -93,23 +97,24 @@ def fit_fold(
         seen = _Training.of(rows.X[training], targets[:, training], rows.cluster[training])
         chosen = _choose(factors, seen, players, len(y) == 1)
         supports = players.holding(chosen.factors.supports(chosen.terms))
-        totals, residuals, missed = [], [], np.zeros(len(y))
+        totals, residuals, missed = [], [], np.zeros((2, len(y)))
         for span in rows.blocks:
             block = _Block(rows, span, fold, chosen, y)
             totals.append(block.totals(subsets, supports))
-            residuals.append(block.held_out_residuals(supports))
-            missed += np.square(residuals[-1]).sum(axis=1)
-    return FoldResult(reduce(Totals.plus, totals), missed, residuals[0], chosen.link is not None)
+            residuals.append(block.held_out_residuals(chosen.for_subsets))
+            missed += np.square(residuals[-1]).sum(axis=2)
+    return FoldResult(reduce(Totals.plus, totals), missed, residuals[0][0], chosen.link is not None)
 
 
 def _choose(factors: Factors, seen: _Training, players: Players, linkable: bool) -> _Chosen:
     X, targets, one_each = seen
-    terms, link = dict[Term, None](), None
+    terms, own, link = dict[Term, None](), set[Term](), None
     for target in targets:
         selected = select_expansion(factors, X, target, _NEGLIGIBLE / len(X))
         # What a subset leaves unexplained is alike within a cluster, and so is evidence only once.
         thinned, y = (selected, target) if one_each is None else selected.on_rows(one_each)
         terms |= dict.fromkeys(subset_terms(thinned, y, players))
+        own |= set(selected.terms)
         fit, factors = selected.fit, selected.selector.factors
         if linkable and fit.squares > _CLOSE_FIT * (target @ target):
             link = fit_link(factors, X, target)
@@ -117,11 +122,9 @@ def _choose(factors: Factors, seen: _Training, players: Players, linkable: bool)
             both = LinearFit(np.vstack([fit.terms, link(X)]), target)
             link = link if both.deviance(link.price) < fit.deviance(0) else None
     most = len(terms) if len(targets) == 1 else max(len(X) // 3, 1)
-    return _Chosen(
-        factors,
-        list(dict.fromkeys([*list(terms)[:most], *(link.index.terms if link else [])])),
-        link,
-    )
+    linked = link.index.terms if link else []
+    kept, own = list(dict.fromkeys([*list(terms)[:most], *linked])), own.union(linked)
+    return _Chosen(factors, kept, np.array([term not in own for term in kept]), link)
 
 
 class _Block:
@@ -142,18 +145,18 @@ class _Block:
     def totals(self, subsets: Subsets, supports: Bools) -> Totals:
         return subsets.totals(self._seen, supports, self._terms.shape[1], self._squares)
 
-    def held_out_residuals(self, supports: Bools) -> Floats:
-        found = np.empty(self._y.shape)
-        p = supports.shape[1]
-        everyone = Subsets(np.ones((1, p), bool), np.empty((0, p), np.int64))
-        everyone.totals(self._seen, supports, 1, partial(self._keep_residuals, found))
-        found[:, self._training] = 0
+    def held_out_residuals(self, optional: Bools) -> Floats:
+        """The residuals (2, outputs, rows) with the `optional` terms, and without them."""
+        found = np.empty((2, *self._y.shape))
+        both = Subsets(np.array([[True], [False]]), np.empty((0, 1), np.int64))
+        both.totals(self._seen, optional[:, None], 1, partial(self._keep_residuals, found))
+        found[..., self._training] = 0
         return found
 
     def _keep_residuals(self, found: Floats, regressions: Regressions) -> Floats:
-        for output, row in enumerate(found):
-            row[:] = self._residuals(regressions, output)[0]
-        return np.zeros((1, 1, 1))
+        for output in range(len(self._y)):
+            found[:, output] = self._residuals(regressions, output)
+        return np.zeros((2, 1, 1))
 
     def _squares(self, regressions: Regressions) -> Floats:
         sums = np.zeros((len(regressions.sizes), len(self._held_out), len(self._y)))

@@ -176,7 +176,8 @@ def _estimates(sample: Sample, rows: Rows, y: Floats, outputs: Ints, total: int)
 
 def _fit(sample: Sample, rows: Rows, estimates: Estimates, folds: list[FoldResult]) -> Fit:
     n, variance = len(rows.X), estimates.variance[0]
-    misfit = sum(fold.missed for fold in folds) / n / variance
+    # On noisy data, the many terms that subsets need only add error to a prediction of y itself.
+    misfit = np.sum([fold.missed for fold in folds], axis=0).min(axis=0) / n / variance
     if sample.options.noise:
         weights = (estimates.parts[:, 0] / variance).sum(axis=1)[sample.players.of_column]
         neighbours = nearest_rows(rows.X[rows.blocks[0]], weights)
