@@ -4,7 +4,11 @@ import argparse
 from importlib import import_module
 
 BENCHMARKS = {
-    "speed": ["versus_r.main", "latency.main", "search.compiling", "search.main", "scaling.main"],
+    "speed": [
+        *(f"versus_r{family}.main" for family in ("", "_neighbours", "_regression", "_sobol")),
+        *("small_job.main", "latency.main", "search.compiling", "search.main"),
+        *("scaling.main", "large.main"),
+    ],
     "r": ["versus_r.main"],
     "regression": ["versus_r_regression.main"],
     "neighbours": ["versus_r_neighbours.main"],
@@ -14,6 +18,7 @@ BENCHMARKS = {
     "search": ["search.compiling", "search.main"],
     "compiling": ["search.compiling"],
     "scaling": ["scaling.main"],
+    "large": ["large.main"],
     "samples": ["samples.main"],
     "emulator": ["emulator.main"],
     "paper": ["accuracy.paper"],

@@ -1,9 +1,7 @@
 """Time and peak memory of each estimator, at a usual size and at ten times it. Linux only."""
 
-import re
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,7 @@ import numpy as np
 import pysensitivity as ps
 
 from . import problems, timing
-from .report import duration, table
+from .report import table
 
 PROBLEM = problems.linear(8)
 MODEL, INPUTS = PROBLEM.model, PROBLEM.inputs
@@ -88,9 +86,7 @@ def measure(name: str, size: int) -> str:
     """In a process of its own, after a smaller call has loaded what is needed."""
     _, usual, call = CASES[name]
     call(max(usual // 10, 1))
-    seconds = timing.once(partial(call, size))[0]
-    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return f"{duration(seconds)}, {int(kilobytes) * 1024 / 1e6:.0f} MB"
+    return timing.time_and_peak(partial(call, size))
 
 
 def main() -> None:

@@ -1,12 +1,16 @@
 """Ways to time a call."""
 
+import re
 import statistics
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
+
+from .report import duration
 
 
 def once(call: Callable[[], Any]) -> tuple[float, Any]:
@@ -24,6 +28,13 @@ def medians(call: Callable[[Any], Any], options: Sequence[Any], repeats: int = 5
     call(options[0])
     rounds = [[once(partial(call, option))[0] for option in options] for _ in range(repeats)]
     return [statistics.median(seconds) for seconds in zip(*rounds, strict=True)]
+
+
+def time_and_peak(call: Callable[[], Any]) -> str:
+    """The time of a call, and the peak memory of the whole process so far. Linux only."""
+    seconds = once(call)[0]
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    return f"{duration(seconds)}, {int(kilobytes) * 1024 / 1e6:,.0f} MB"
 
 
 def in_new_process(function: Callable[..., Any], *args: Any) -> Any:
