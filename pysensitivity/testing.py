@@ -45,7 +45,7 @@ def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
     AssertionError: The results differ (tol=1e-10):
     - effects differs in 1 of 2 values, most at input 'X2': ours 0.8, theirs 0.75, difference 0.05
     """
-    __tracebackhide__ = True  # for pytest
+    __tracebackhide__ = True  # pytest then leaves this function out of its traceback.
     tol = arguments.number(tol, "tol", 0, ends="[)")
     mine, other = _fields(ours, "ours"), _fields(theirs, "theirs")
     kinds = [type(x).__name__ if isinstance(x, RList) else "a vector" for x in (ours, theirs)]
@@ -107,7 +107,7 @@ def _is_nested(value: Any) -> bool:
 def _wrong(ours: Any, theirs: Any, tol: float) -> Any:
     a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
     size = np.maximum(1, np.abs(np.nan_to_num(b, posinf=0, neginf=0)))
-    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN.
         return ~np.isclose(a / size, b / size, rtol=0, atol=tol, equal_nan=True)
 
 
@@ -117,7 +117,8 @@ def _numeric_difference(name: str, ours: Any, theirs: Any, tol: float) -> Iterat
     a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
     with np.errstate(invalid="ignore"):
         gaps = np.abs(a - b)
-    at = np.unravel_index(np.where(wrong, gaps, -1).argmax(), a.shape)  # a NaN counts as largest
+    # A NaN counts as the largest difference.
+    at = np.unravel_index(np.where(wrong, gaps, -1).argmax(), a.shape)
     labels = [axis[i] for axis, i in zip(getattr(ours, "axes", []), at, strict=False)] or at
     place = ", ".join(
         f"{'column' if axis else 'input' if isinstance(label, str) else 'row'} "

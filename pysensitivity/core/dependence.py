@@ -16,7 +16,7 @@ _MOST_SEARCHED = 3000
 
 _NEAR, _FAR = slice(0, 20), slice(100, 200)  # The ranks of pairs of points, by their distance.
 _LEAST_JUMPS = 5
-_JUMP = 0.1  # In standard deviations of the output.
+_JUMP = 0.1  # A jump is measured in standard deviations of the output.
 _STEEP = 10
 _TINY = np.finfo(np.float64).tiny
 

@@ -77,7 +77,8 @@ def cholesky(cov: Floats) -> Floats:
 def linear_residuals(beta: Floats, cov: Floats, tol: float) -> Floats:
     """Var(βᵀX | X_u) for every u in bitmask order, with `tol` as in `condition`."""
     eigenvalues = np.linalg.eigvalsh(cov)
-    if eigenvalues[0] > max(tol, NEGLIGIBLE) * eigenvalues[-1]:  # then no submatrix is cut either
+    # If the whole matrix has no negligible eigenvalue, no submatrix has one.
+    if eigenvalues[0] > max(tol, NEGLIGIBLE) * eigenvalues[-1]:
         extend = np.vstack([np.eye(len(beta)), beta])
         return joint_residuals(extend @ cov @ extend.T, np.ones(len(beta), np.int64))
     residuals = np.zeros(1 << len(beta))

@@ -39,7 +39,7 @@ def as_frame(data: Any, name: str) -> pd.DataFrame:
         if isinstance(data, pd.api.extensions.ExtensionArray | list | tuple | dict | range):
             return pd.DataFrame(data if isinstance(data, dict) else _rows(data))
         array = np.asanyarray(data)
-        if array.dtype.kind in "iuf":  # pandas takes neither half floats nor foreign byte orders
+        if array.dtype.kind in "iuf":  # pandas takes neither half floats nor foreign byte orders.
             array = array.astype(
                 array.dtype.newbyteorder("=") if array.dtype.kind != "f" else float
             )
@@ -76,7 +76,7 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
     `where` names the column in an error, and `advice` ends one about text.
     """
     arrow = getattr(series.dtype, "pyarrow_dtype", None)
-    if hasattr(arrow, "index_type"):  # an Arrow dictionary
+    if hasattr(arrow, "index_type"):  # An Arrow dictionary is a factor.
         series = series.astype(object).astype("category")
     if isinstance(series.dtype, pd.CategoricalDtype):
         codes = series.cat.codes.to_numpy()
@@ -95,7 +95,8 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
             "month), or drop the column."
         )
     if labels and series.dtype.kind in "iu" and (series.abs() > 2**53).any():
-        return encode(series.astype("category"), where, labels=True)  # floats would merge some
+        # Floats would merge some large labels.
+        return encode(series.astype("category"), where, labels=True)
     if series.dtype.kind in "biuf" or content in _NUMERIC or content == "boolean":
         values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
         return Column(

@@ -17,9 +17,9 @@ from .text import FEW_VALUES
 _SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|index|level_0|id|row\.?names|", re.IGNORECASE)
 # R calls a saved index "X" or "...1".
 _RESTARTING = re.compile(rf"(?i:{_SAVED_INDEX.pattern}|run|row)|X|\.\.\.1")
-_ENOUGH_ROWS = 20  # fewer rows are distinct or consecutive by chance
+_ENOUGH_ROWS = 20  # Fewer rows can be distinct or consecutive by chance.
 _SPREAD_RATIO = 100
-_COPIED_SHARE = 0.1  # of the rows
+_COPIED_SHARE = 0.1  # This is a share of the rows.
 _BEYOND_CHANCE = 10
 
 

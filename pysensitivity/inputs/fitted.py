@@ -46,9 +46,11 @@ def read_feed(model: Any, names: Sequence[str]) -> Feed:
     if hasattr(getattr(model, "model", None), "exog_names"):
         return _statsmodels_feed(model.model, names)
     columns = fitted_names(model, len(names))
-    if columns is None and callable(getattr(model, "feature_name", None)):  # LightGBM's Booster.
+    # LightGBM's Booster has its names in a method.
+    if columns is None and callable(getattr(model, "feature_name", None)):
         columns = model.feature_name()
-    elif columns is None and isinstance(getattr(model, "feature_names_", None), list):  # CatBoost.
+    elif columns is None and isinstance(getattr(model, "feature_names_", None), list):
+        # CatBoost has them in a list.
         columns = model.feature_names_
     if columns is None:
         return Feed(unnamed=hasattr(model, "n_features_in_"))

@@ -31,7 +31,7 @@ def memory_limit() -> int:
         with suppress(OSError, ValueError):  # A group without a limit has no file, or "max" in it.
             limits.append(int(path.read_text()))
     if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        with suppress(OSError):  # libraries have already mapped part of it
+        with suppress(OSError):  # Libraries have already mapped part of the address space.
             cap -= page * int(Path("/proc/self/statm").read_text().split()[0])
         limits.append(max(cap, 0))
     return min(limits)

@@ -14,7 +14,7 @@ from ..errors import listing
 from .columns import Kind, as_frame, encode, refuse_missing
 
 _FEWEST_ROWS = 2
-_LARGEST = 1e150  # its square is still finite
+_LARGEST = 1e150  # The square of this is still finite.
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ FEW_VALUES = 10
 _NUMBER = re.compile(
     r"""['"(=]*[-+−–]?[$€£¥]?\s?[-+−–]?[.,]?\d[\d\s.,'’_]*([eE][-+]?\d+)?\s?[%$€£¥]?[-")]?"""
 )
-_QUANTITY = re.compile(r"([-+−]?\d[\d\s.,]*?)\s?([^\d\s.,][^\d\s]{0,7}\d?)")  # such as 12.5 m/s
+# This matches a number with its unit, such as 12.5 m/s.
+_QUANTITY = re.compile(r"([-+−]?\d[\d\s.,]*?)\s?([^\d\s.,][^\d\s]{0,7}\d?)")
 _MOST_UNITS = 3
 _DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d){1,2}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4})"

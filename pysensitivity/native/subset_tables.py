@@ -9,7 +9,7 @@ from ..core.types import Floats, Ints
 from ..core.uncertainty import Tally, independent_sum
 from .estimates import ALL_SUBSETS_UP_TO, Estimates, end_subsets
 
-_MOST_ELEMENTS = 1 << 15  # Over all the outputs.
+_MOST_ELEMENTS = 1 << 15  # The elements of all the outputs count together.
 _ORDER_WORK = 1 << 26  # The residuals that the orders may take, in one fold.
 _MOST_COMPONENTS = 16
 _PAIRS = (16, 256)

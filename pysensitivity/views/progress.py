@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 Block = TypeVar("Block", bound=Sized)
 
-_PATIENCE = 1.0  # The seconds before a bar appears unasked.
+_PATIENCE = 1.0  # A bar appears unasked after this many seconds.
 
 
 class _NoBar:

@@ -116,7 +116,8 @@ def read_rdata(path: PathLike) -> dict[str, Any]:
         except ValueError as error:
             faults.append(error)
             continue
-        if not (isinstance(result, np.ndarray) and result.size == 1):  # That is only the number 1.
+        # A lone number 1 sums to 1 as effects do, but is hardly a result.
+        if not (isinstance(result, np.ndarray) and result.size == 1):
             results[name] = result
     if faults and not results:
         raise faults[0]

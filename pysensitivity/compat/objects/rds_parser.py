@@ -27,7 +27,8 @@ def parse(data: bytes) -> tuple[Any, str | None]:
     from rdata.parser import parse_data
 
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Tag not implemented")  # It is about compiled functions.
+        # rdata warns of the bytecode of functions, which we leave out anyway.
+        warnings.filterwarnings("ignore", "Tag not implemented")
         try:
             parsed = parse_data(data, altrep_constructor_dict=_compact_forms(), extension=".rds")
         except (NotImplementedError, RecursionError, ValueError):

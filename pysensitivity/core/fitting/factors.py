@@ -60,7 +60,7 @@ class Polynomials:
     warp: Callable[[Floats], Floats]
     centres: Floats
     norms: Floats
-    kurtosis: float  # That of the first.
+    kurtosis: float  # This is the kurtosis of the polynomial of degree 1.
 
     def __call__(self, x: Floats, count: int) -> Floats:
         t, rows = self.warp(x), np.empty((count + 2, len(x)))

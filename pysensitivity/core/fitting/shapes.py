@@ -39,7 +39,8 @@ class Shape:
         return ((self.function(x) - self.centre) / self.spread)[None]
 
 
-_Candidate = tuple[float, float, Callable[[Floats], Floats]]  # The deviance, price and function.
+# A candidate has its deviance, its price and its function.
+_Candidate = tuple[float, float, Callable[[Floats], Floats]]
 
 
 def fit_shape(
@@ -168,7 +169,7 @@ class _KnotSearch:
                 break
             knots, fit = trial, better
             if len(knots) > 1 and fit.deviance(self.price(knots)) - gain > rival:
-                break  # It is not catching up with the smooth shape.
+                break  # More knots will not catch up with the smooth shape.
         return knots, fit
 
     def _fit(self, knots: list[_Knot]) -> LinearFit:

@@ -18,7 +18,7 @@ _FEW_PLAYERS = 16
 _FEW_LEVELS = 10
 _MOST_SELECTIONS = 48
 _MOST_NEW_TERMS = 24
-_ROWS_FOR_DENSE_TERM = {2: 6, 3: 24}  # By degree.
+_ROWS_FOR_DENSE_TERM = {2: 6, 3: 24}  # The keys are the degrees of the polynomials.
 _MOST_DENSE_TERMS = 170
 _MOST_TERMS = 600
 

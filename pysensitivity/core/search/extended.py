@@ -20,7 +20,8 @@ def _round_up(kept: np.uint64, dropped: np.uint64) -> bool:
 @kernel()
 def extended_sum(terms: Floats, start: int, stop: int) -> float:
     """Add finite `terms[start:stop]` >= 0 with a 64-bit significand, then round to a double."""
-    total, exponent = _ZERO, 0  # the sum is total * 2**(exponent - 64), with the top bit set
+    # The sum is total * 2**(exponent - 64), and the top bit of total is set.
+    total, exponent = _ZERO, 0
     for i in range(start, stop):
         if terms[i] == 0.0:
             continue
@@ -34,7 +35,7 @@ def extended_sum(terms: Floats, start: int, stop: int) -> float:
         dropped = term << np.uint64(64 - shift) if shift > 0 else _ZERO
         term = term >> np.uint64(shift) if shift < 64 else _ZERO
         total += term
-        if total < term:  # carried out of the top bit
+        if total < term:  # The addition carried out of the top bit.
             dropped = (total << np.uint64(63)) | (dropped >> _ONE) | (dropped & _ONE)
             total, exponent = (total >> _ONE) | _TOP, exponent + 1
         if _round_up(total, dropped):

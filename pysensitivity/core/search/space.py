@@ -13,10 +13,10 @@ from .query import empty_path, query_tree
 from .ties import Doubts, Metric, Rounding, round_exactly, settle, shortlist
 from .tree import Tree, build_tree, flat_tree
 
-_TREE_QUERIES = 128  # from here on a tree repays its building
-_FEW_REPEATS = 4  # equal rows are merged unless some column repeats no value more often
-_SLICE_WORK = 1 << 30  # at most this many differences between two chances to stop
-_BLOCK_WORK = 1 << 26  # about a hundredth of a second; see Space._blocks
+_TREE_QUERIES = 128  # From this many queries on, a tree repays its building.
+_FEW_REPEATS = 4  # Equal rows are merged only if every column repeats a value more often than this.
+_SLICE_WORK = 1 << 30  # A search can be stopped after this many differences.
+_BLOCK_WORK = 1 << 26  # A block of this many differences takes about 0.01 s.
 _CANDIDATES = 1 << 13  # Doubts are settled once they list about this many points.
 _NO_RANKS, _NO_KEYS = np.empty((0, 0), np.int32), np.empty(0, np.uint64)
 _NO_DRAWS = np.empty((0, 0), np.int32)
@@ -47,7 +47,8 @@ class Space:
     def __init__(
         self, values: Floats, categorical: Bools, weights: Floats, rounding: Rounding
     ) -> None:
-        self.values = np.add(values.T, 0.0, order="C")  # columns by rows; -0.0 becomes 0.0
+        # The values are kept as columns by rows. Adding 0 turns -0.0 into 0.0.
+        self.values = np.add(values.T, 0.0, order="C")
         self.categorical, self.weights, self.rounding = categorical, weights, rounding
         self._mixed = bool(categorical.any())
         repeats = [np.unique(column, return_counts=True)[1].max() for column in self.values]

@@ -157,7 +157,7 @@ def _order_points(
             unit *= LANES
         cut = start + ((stop - start - 1) // unit + 1) // 2 * unit
         left, right = start, stop
-        while left < cut < right:  # quickselect; a random pivot suits sorted data too
+        while left < cut < right:  # This is quickselect, whose random pivot suits sorted data too.
             seed = seed * np.uint64(6364136223846793005) + np.uint64(1)
             pivot = keys[left + np.int64(seed >> np.uint64(33)) % (right - left)]
             edge = _partition(keys, order, left, right, pivot, left > right)
@@ -198,7 +198,7 @@ def _fill_chunks(
                 least, most = np.nan, np.nan
                 if i < count:
                     least, most = np.inf, -np.inf
-                    for lane in range(LANES):  # padding is NaN, which fails both tests
+                    for lane in range(LANES):  # A leaf is padded with NaN, which fails both tests.
                         below, above = (
                             under_low[offset + i, j, lane],
                             under_high[offset + i, j, lane],

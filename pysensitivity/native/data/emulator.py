@@ -11,7 +11,7 @@ from ..known.emulator import emulator_method
 from ..known.input_space import InputSpace
 from .estimator import Found, Observed, Sample, SampleEstimator
 
-_CHANCE = 1e-3  # That sound rows get a warning.
+_CHANCE = 1e-3  # Sound rows get a warning with this probability.
 _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does the fit no harm.
 
 

@@ -82,7 +82,7 @@ class OrderQueries:
         self._links = method.p - 1 + noise
         m = terms // self._links
         self._orders = rng.permuted(np.tile(np.arange(method.p), (m, 1)), axis=1)
-        self._rows = np.resize(folds.shuffled, m)  # every row serves once before any serves twice
+        self._rows = np.resize(folds.shuffled, m)  # Every row serves once before any serves twice.
         self.size = m * self._links
 
     def asks(self) -> Iterator[Ask]:
