@@ -105,18 +105,24 @@ def share_warned(call: Callable[[int], Any], repeats: int) -> float:
 
 def sound_problems() -> list[Problem]:
     makers = (problems.ishigami, problems.g_function, problems.discontinuous, problems.skewed)
-    return [problems.linear(4), problems.linear(), *(make() for make in makers)]
+    return [problems.linear(4), problems.linear(), problems.box(), *(make() for make in makers)]
 
 
-def main(repeats: int = 300) -> None:
-    cases = sound_problems()
+def sound_row(problem: Problem, repeats: int) -> list[str]:
+    shares = {name: share_warned(partial(study, problem), repeats) for name, study in SOUND.items()}
+    worst = max(shares, key=shares.get)
+    most = f"{worst}: {shares[worst]:.0%}" if shares[worst] else ""
+    return [problem.name, f"{np.mean(list(shares.values())):.1%}", most]
+
+
+def main(repeats: int = 100) -> None:
+    from .engineering import SEEN, UNSEEN, engineering  # The tests do without uqtestfuns.
+
+    cases = [*sound_problems(), *map(engineering, SEEN + UNSEEN)]
     table(
-        f"Calls that warn, of {repeats} sound studies",
-        ["Call", *(problem.name for problem in cases)],
-        (
-            [name, *(f"{share_warned(partial(study, case), repeats):.1%}" for case in cases)]
-            for name, study in SOUND.items()
-        ),
+        f"Calls that warn, of {repeats} sound studies of each of {len(SOUND)} kinds",
+        ["Model", "Warned", "Most often"],
+        (sound_row(problem, repeats) for problem in cases),
     )
     table(
         f"Calls that warn, of {repeats} faulty studies of three uniform inputs (`tell`, defaults)",

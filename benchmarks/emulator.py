@@ -13,7 +13,7 @@ from scipy import special
 import pysensitivity as ps
 
 from . import problems
-from .engineering import engineering
+from .engineering import SEEN, UNSEEN, engineering
 from .intervals import covered, frames
 from .problems import Problem
 from .report import short, table, times
@@ -23,9 +23,7 @@ FLOOR = 1e-8
 
 
 def all_problems() -> list[Callable[[], Problem]]:
-    """The last three played no part in the making of the emulator."""
-    first = [partial(engineering, name) for name in ("Borehole", "Piston", "WingWeight", "Sulfur")]
-    unseen = [partial(engineering, name) for name in ("OTLCircuit", "Flood", "RobotArm")]
+    first, unseen = ([partial(engineering, name) for name in names] for names in (SEEN, UNSEEN))
     others = [problems.skewed, problems.discontinuous, problems.box]
     return [problems.ishigami, problems.g_function, *first, *others, *unseen]
 

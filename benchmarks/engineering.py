@@ -13,6 +13,10 @@ from pysensitivity.core.subsets import members
 
 from .problems import Problem
 
+SEEN = ("Borehole", "Piston", "WingWeight", "Sulfur")
+UNSEEN = ("OTLCircuit", "Flood", "RobotArm")
+"""These played no part in the making of the emulator."""
+
 _POINTS = 10_000_000
 
 

@@ -58,7 +58,7 @@ def coverage() -> None:
 
 
 def bias() -> None:
-    """From a sample, with the defaults: the neighbours' bias beside the sampling error."""
+    """The neighbours' bias beside their sampling error."""
 
     def row(problem: problems.Problem, n: int) -> list[str]:
         def run(seed: int) -> Any:
@@ -91,4 +91,4 @@ def bias() -> None:
         "Covers the mean",
         "Covers the truth",
     ]
-    table("From a sample (100 repeats; 20 at N = 10,000 for p ≥ 8)", header, rows())
+    table("Neighbours (100 repeats; 20 at N = 10,000 for p ≥ 8)", header, rows())
