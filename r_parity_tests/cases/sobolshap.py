@@ -42,6 +42,7 @@ CASES = [
     case("defaults", smooth),
     case("data frame", named, return_shap=True, n_knn=4),
     case("logical column", logical),
+    case("logical column in id.cat", logical, id_cat=[1], method="rank"),
     case("noise", five, noise=True),
     case("U = 1", named, U=1),
     case("U = 0", named, U=0, noise=True, return_shap=True),

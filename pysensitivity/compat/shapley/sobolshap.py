@@ -44,7 +44,8 @@ def sobolshap_knn(
     X : array or data frame of shape (N, p)
         Required. Text and categorical columns are factors.
     id_cat : names, or positions from 0, optional
-        The factors, which are found without it. As in R, it does not make a numeric column one.
+        The factors, which are found without it. As in R, it makes a logical column one, but not a
+        numeric column.
     U : None, 1, 0, NumPy matrix of 0 and 1, or list of subsets
         Shapley effects; first-order, total, or closed Sobol' indices.
     method : {"knn", "rank"}
@@ -115,7 +116,7 @@ def _categorical(table: Table, id_cat: Any) -> Ints | None:
         arguments.positions(id_cat, "id_cat", table.names),
         table.of_kind("text", "factor"),
     )
-    if (numeric := table.mask(listed) & ~factors).any():
+    if (numeric := table.mask(listed) & table.of_kind("real")).any():
         warn(
             f"id_cat lists {listing(table.pick(numeric))}, which hold numbers. As in R, they do "
             "not become categories: they are multiplied by √2/2, and not rescaled. Convert them "

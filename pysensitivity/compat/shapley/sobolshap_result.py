@@ -102,8 +102,8 @@ class SobolShapResult(KnnDesign):
             self.Shap = pd.DataFrame(main.by_rule.T, outputs.names, names)
 
     def _sample(self, table: Table, outputs: Outputs) -> KnnSample:
-        factors = table.of_kind("text", "factor")
         listed = table.mask([] if self.id_cat is None else self.id_cat)
+        factors = table.of_kind("text", "factor") | (listed & table.of_kind("boolean"))
         real = ~factors & ~listed
         values = self._coordinates(table, outputs, real, self.rescale and real.sum() > 1)
         values[:, listed & ~factors] *= INDICATOR
