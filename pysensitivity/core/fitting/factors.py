@@ -30,6 +30,10 @@ class Nodes(NamedTuple):
         values, counts = np.unique(column, return_counts=True)
         return cls(values, counts / len(column))
 
+    def clipped(self, low: float, high: float) -> "Nodes":
+        values, codes = np.unique(np.clip(self.values, low, high), return_inverse=True)
+        return Nodes(values, np.bincount(codes, self.weights).astype(np.float64))
+
     def quantile(self, share: float) -> float:
         return float(self.values[np.searchsorted(np.cumsum(self.weights)[:-1], share)])
 

@@ -54,10 +54,7 @@ def interaction_variances(expansion: Expansion, thinned: bool = False) -> tuple[
     every other node of a continuous law, which shows the error of the integration.
     """
     factors, terms = expansion.factors, expansion.terms
-    step = [1 + (thinned and len(law.values) > _MOST_ATOMS) for law in factors.nodes]
-    laws = [
-        Nodes(law.values[::k], law.weights[::k]) for law, k in zip(factors.nodes, step, strict=True)
-    ]
+    laws = [_thinned(law) if thinned else law for law in factors.nodes]
     values = factors.some((f for term in terms for f in term), [law.values for law in laws])
     supports = factors.supports(terms)
     sets, variances = [], []
@@ -69,3 +66,13 @@ def interaction_variances(expansion: Expansion, thinned: bool = False) -> tuple[
         sets.append(supports[rows[0]])
         variances.append(expansion.coefficients[rows] @ gram @ expansion.coefficients[rows])
     return np.array(sets), np.array(variances)
+
+
+def _thinned(law: Nodes) -> Nodes:
+    """Every other node of a continuous law. The two ends stay, as they may hold clipped tails."""
+    if len(law.values) <= _MOST_ATOMS:
+        return law
+    kept = np.r_[0, 1 : len(law.values) - 1 : 2, -1]
+    weights = law.weights[kept]
+    weights[1:-1] *= 2
+    return Nodes(law.values[kept], weights)

@@ -68,12 +68,16 @@ def elements_of(
         return free.estimates(free.outputs(function))
     if isinstance(function, Expansion):
         return _exact(function, players)
-    # An expansion of the function is exact, and leaves Monte-Carlo only their difference.
+    # An expansion of the function is exact, and leaves Monte-Carlo only their difference. It is
+    # held constant beyond its own points: Monte-Carlo would never see it explode in a far tail.
     X = space.fresh[:_POINTS_FOR_CONTROL]
-    y, factors = function(X), choose_factors(space.nodes, np.zeros(X.shape[1], bool), len(X))
+    low, high = X.min(axis=0), X.max(axis=0)
+    nodes = [law.clipped(*ends) for law, *ends in zip(space.nodes, low, high, strict=True)]
+    y, factors = function(X), choose_factors(nodes, np.zeros(X.shape[1], bool), len(X))
     control = learn_expansion(factors, X, y - y.mean(), max(_CLOSE_CONTROL, 3 * misfit), most=120)
     free = FreeRuns(space, players, FEW_RUNS, rng)
-    rest = free.estimates(*np.hsplit(free.outputs(function, control), 2))
+    both = free.outputs(function, lambda X: control(np.clip(X, low, high)))
+    rest = free.estimates(*np.hsplit(both, 2))
     rest = replace(rest, elements=np.nan_to_num(rest.elements), orders=None)
     return weighted_sum([_exact(control, players), rest], [1, 1])
 
