@@ -57,7 +57,7 @@ def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
         elif count == n >= _ENOUGH_ROWS and (kind != "real" or _numbers_rows(name, column)):
             warn(
                 f"Column {name!r} of X looks like an identifier or a saved row index: it differs "
-                "in every row. It is treated as an input, and disturbs the neighbours. Drop it, or "
+                "in every row. It is treated as an input, and can distort the effects. Drop it, or "
                 "read the file with index_col=0."
             )
         elif n >= _ENOUGH_ROWS and kind == "real" and _restarts(name, column):

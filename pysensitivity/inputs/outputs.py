@@ -166,7 +166,8 @@ def refuse_failed_runs(outputs: Outputs, name: str, design: Any) -> None:
             f"{name} has missing or infinite values (NaN or inf) in {len(rows):,} of "
             f"{len(outputs.values):,} rows: {listing(rows)} (counted from 0). Rows cannot be "
             "dropped from a design. This error keeps the design as .design, the outputs as .y and "
-            "these rows as .rows: fix those outputs, then call error.design.tell(error.y).",
+            "these rows as .rows: fix those outputs, then call error.design.tell(error.y)."
+            + getattr(design, "advice_on_failed_runs", ""),
             design,
             outputs.plain(),
             rows,

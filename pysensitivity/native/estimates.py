@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..core.aggregation import permutation_gains, subset_aggregation
-from ..core.types import Floats, Ints
+from ..core.subsets import members
+from ..core.types import Bools, Floats, Ints
 from ..core.uncertainty import Tally, independent_sum
 
 ALL_SUBSETS_UP_TO = 12
@@ -48,6 +49,12 @@ class Estimates:
         """The variance that the players share: all of it, unless there is noise."""
         return self.elements[-1] - self.elements[0]
 
+    @property
+    def subsets(self) -> Bools:
+        """The players of each element."""
+        p = len(self.parts)
+        return members(np.arange(2**p), p) if len(self.elements) == 2**p else end_subsets(p)
+
     def element(self, subset: Collection[int]) -> Floats:
         """W_u, or NaN if it is not kept."""
         p = len(self.parts)
@@ -76,7 +83,7 @@ class Estimates:
         return replace(self, elements=np.stack(kept)) if len(kept) < len(self.elements) else self
 
 
-def end_subsets(p: int) -> np.ndarray:
+def end_subsets(p: int) -> Bools:
     """The empty set, each player alone, all but each player, and the full set."""
     alone = np.eye(p, dtype=bool)
     return np.vstack([np.zeros(p, bool), alone, ~alone, np.ones(p, bool)])

@@ -110,6 +110,25 @@ def test_an_effect_smaller_than_the_misfit_may_be_an_artefact():
     assert_covers(result, problem.exact, widest=0.03)
 
 
+@pytest.mark.parametrize("law", [stats.cauchy(), stats.t(3), stats.pareto(1.5)])
+def test_a_bounded_model_of_an_input_with_a_heavy_tail(law):
+    part = law.expect(lambda x: np.arctan(x) ** 2) - law.expect(np.arctan) ** 2
+    inputs = ps.Independent([law, stats.norm()])
+    result = emulated(lambda X: np.arctan(X[:, 0]) + X[:, 1], inputs, 256)
+    np.testing.assert_allclose(result.effects, np.array([part, 1]) / (part + 1), atol=0.005)
+
+
+@pytest.mark.parametrize("law", [stats.t(5), stats.geom(0.2)])
+def test_the_intervals_allow_for_what_lies_beyond_the_runs(law):
+    def bump(x):
+        return 3 * np.exp(-np.square(x) / 8)
+
+    parts = np.array([law.expect(lambda x: bump(x) ** 2) - law.expect(bump) ** 2, 1 / 2, 1 / 12])
+    inputs = ps.Independent([law, stats.uniform(), stats.uniform()])
+    result = emulated(lambda X: bump(X[:, 0]) + np.sin(2 * np.pi * X[:, 1]) + X[:, 2], inputs, 128)
+    assert_covers(result, parts / parts.sum(), widest=0.2)
+
+
 def test_a_hopeless_fit_says_what_to_do():
     with pytest.warns(ps.InputWarning, match="fits so poorly.*Add runs.*noise=True"):
         result = emulated(lambda X: np.sin(300 * X[:, 0] * X[:, 1]), SQUARE, 64)
@@ -188,6 +207,14 @@ def test_rows_that_are_not_draws_from_inputs(spoil, cause):
     X = spoil(SQUARE.sample(200, rng=0))
     with pytest.warns(ps.InputWarning, match=f"do not look like draws from inputs: the {cause}"):
         ps.shapley_effects_from_data(X, product(X), inputs=SQUARE, rng=0)
+
+
+def test_failed_runs_can_be_left_out():
+    with pytest.raises(ps.ModelError, match="only the good rows") as caught:
+        emulated(lambda X: np.where(X[:, 0] > 0.99, np.nan, X[:, 0] + 2 * X[:, 1]), SQUARE, 256)
+    good = np.isfinite(caught.value.y)
+    X, y = caught.value.design.X[good], caught.value.y[good]
+    assert_covers(ps.shapley_effects_from_data(X, y, inputs=SQUARE, rng=0), [0.2, 0.8, 0], 0.001)
 
 
 def test_too_few_runs():

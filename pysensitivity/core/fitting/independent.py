@@ -1,6 +1,6 @@
 """Independent inputs: their laws as nodes, and an expansion's exact variance by interaction."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import ndtr
@@ -47,28 +47,34 @@ def marginal_nodes(quantiles: Callable[[Floats], Floats], d: int) -> list[Nodes]
     return nodes
 
 
-def interaction_variances(expansion: Expansion, thinned: bool = False) -> tuple[Bools, Floats]:
+def interaction_variances(expansion: Expansion, laws: Sequence[Nodes]) -> tuple[Bools, Floats]:
     """The sets of columns that its terms read, and the variance of all the terms of each set.
 
-    Factors are centred, so terms that read different columns are uncorrelated. `thinned` takes
-    every other node of a continuous law, which shows the error of the integration.
+    Factors are centred, so terms that read different columns are uncorrelated. That is exact if the
+    `laws` are those of the factors, and nearly so if they are close to them.
     """
     factors, terms = expansion.factors, expansion.terms
-    laws = [_thinned(law) if thinned else law for law in factors.nodes]
     values = factors.some((f for term in terms for f in term), [law.values for law in laws])
     supports = factors.supports(terms)
     sets, variances = [], []
     for rows in group_equal_rows(supports):
         gram = np.full((len(rows), len(rows)), float(supports[rows[0]].any()))
-        for j in np.flatnonzero(supports[rows[0]]):
+        for j in np.flatnonzero(supports[rows[0]]).tolist():
             own = np.array([values[f] for k in rows for f in terms[k] if factors.column[f] == j])
-            gram *= (own * laws[j].weights) @ own.T / laws[j].weights.sum()
+            weights = laws[j].weights / laws[j].weights.sum()
+            own -= (own @ weights)[:, None]
+            gram *= (own * weights) @ own.T
         sets.append(supports[rows[0]])
         variances.append(expansion.coefficients[rows] @ gram @ expansion.coefficients[rows])
     return np.array(sets), np.array(variances)
 
 
-def _thinned(law: Nodes) -> Nodes:
+def shared_equally(sets: Bools, variances: Floats) -> Floats:
+    """Each player's part, if the variance of each of the `sets` is split among its members."""
+    return np.tensordot(sets.T / np.maximum(sets.sum(axis=1), 1), variances, 1)
+
+
+def thinned(law: Nodes) -> Nodes:
     """Every other node of a continuous law. The two ends stay, as they may hold clipped tails."""
     if len(law.values) <= _MOST_ATOMS:
         return law

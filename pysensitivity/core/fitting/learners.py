@@ -22,6 +22,15 @@ _ROWS_OF_PROCESS = 1500
 _EXACT = 1e-13
 
 
+def held_constant(function: Function, X: Floats) -> Function:
+    """The function, with each input clipped to its range in `X`."""
+    return partial(_clipped, function, X.min(axis=0), X.max(axis=0))
+
+
+def _clipped(function: Function, low: Floats, high: Floats, X: Floats) -> Floats:
+    return function(np.clip(X, low, high))
+
+
 def learn_expansion(
     factors: Factors, X: Floats, y: Floats, enough: float = _EXACT, most: int = MOST_TERMS
 ) -> Expansion:

@@ -62,6 +62,11 @@ class ShapleyDesign(Saveable):
     def cost(self) -> int:
         return sum(plan.runs for plan in self.plans)
 
+    @property
+    def advice_on_failed_runs(self) -> str:
+        """What a ModelError adds about other ways to go on."""
+        return _estimator(self).advice_on_failed_runs
+
     @cached_property
     def X(self) -> Floats:
         points = self.loaded_points

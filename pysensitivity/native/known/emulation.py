@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.fitting.contest import Entry, best_entry, bounded, cross_validate
 from ...core.fitting.factors import Factors, Term, choose_factors
-from ...core.fitting.learners import Function, learn_expansion
+from ...core.fitting.learners import Function, held_constant, learn_expansion
 from ...core.fitting.leftovers import missed_structure, nearest_rows
 from ...core.fitting.subset_fits import Regressions
 from ...core.players import Players
@@ -21,6 +21,7 @@ from ..estimates import Estimates, Fit, weighted_sum
 from ..factorial import enumerated
 from ..many_outputs import output_blocks, side_by_side
 from ..subset_tables import choose_subsets, from_totals, lists_subsets, principal_components
+from .extrapolation import extrapolated_parts, with_extrapolation_error
 from .free_runs import FEW_RUNS, FreeRuns, elements_of
 from .input_space import InputSpace
 from .regressors import FittedRegressors
@@ -101,13 +102,17 @@ class Emulation:
 
         If much of its variance lies where no new point came, only an exact fit is believed.
         """
-        found = elements_of(entry.function, misfit, self.space, self.players, self.rng)
-        if misfit < _EXACT_FIT or found.variance[0, 0] < _HIDDEN_VARIANCE * entry.fresh[0].var():
-            return found, 0
-        tame = bounded(entry.function, entry.fresh[0])
-        kept = elements_of(tame, misfit, self.space, self.players, self.rng)
-        gaps = found.parts[:, 0] / found.shared[0] - kept.parts[:, 0] / kept.shared[0]
-        return kept, 2 * float(np.abs(np.nan_to_num(gaps, nan=1)).max())
+        function, doubt, where = entry.function, 0.0, (self.space, self.players, self.rng)
+        found = elements_of(function, misfit, *where)
+        if misfit < _EXACT_FIT:
+            return found, doubt
+        if not found.variance[0, 0] < _HIDDEN_VARIANCE * entry.fresh[0].var():
+            function, wild = bounded(function, entry.fresh[0]), found
+            found = elements_of(function, misfit, *where)
+            gaps = wild.parts[:, 0] / wild.shared[0] - found.parts[:, 0] / found.shared[0]
+            doubt = 2 * float(np.abs(np.nan_to_num(gaps, nan=1)).max())
+        beyond = extrapolated_parts(function, self.X, *where)
+        return with_extrapolation_error(found, beyond, np.array([misfit])), doubt
 
     def _together(self, factors: Factors, outputs: Ints) -> Iterator[tuple[Ints, Estimates]]:
         components, entries = principal_components(self.centred.y[:, outputs].T), []
@@ -116,12 +121,17 @@ class Emulation:
                 entries.append(self._entry(factors, component, 1, 0))
                 bar.update(1)
         free, p = FreeRuns(self.space, self.players, FEW_RUNS, self.rng), self.players.count
-        values = free.outputs(*(bounded(entry.function, entry.fresh[0]) for entry in entries))
+        functions = [bounded(entry.function, entry.fresh[0]) for entry in entries]
+        values = free.outputs(*functions)
+        inside = free.outputs(*(held_constant(function, self.X) for function in functions))
         fitted = _Fitted(self, factors, entries, len(outputs))
         for block in output_blocks(self.centred.varying, 2 * FEW_RUNS):
             y = self.centred.y[:, block]
             own = free.estimates(values @ (loadings := components @ y))
             own = own if lists_subsets(p, len(outputs)) else own.with_ends_only()
+            beyond = own.parts[:, 0] - free.estimates(inside @ loadings).parts[:, 0]
+            misfit = np.square(y - fitted.out_of_fold @ loadings).mean(axis=0) / y.var(axis=0)
+            own = with_extrapolation_error(own, beyond, misfit)
             yield block, self._with_errors(own, fitted, loadings, y)
 
     def _entry(self, factors: Factors, y: Floats, scale: float, offset: float) -> Entry:

@@ -24,6 +24,10 @@ class Emulator(KnownEstimator):
     """The `counts` of its plan are those of distinct points, and of points that may repeat."""
 
     name = "emulator"
+    advice_on_failed_runs = (
+        " Or pass only the good rows of .design.X and .y to "
+        "shapley_effects_from_data(X, y, inputs=inputs)."
+    )
 
     def budget(self, request: Request) -> int:
         return request.budget or max(_LEAST_BY_DEFAULT, _RUNS_PER_INPUT * request.inputs.d)

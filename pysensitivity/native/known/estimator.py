@@ -61,6 +61,7 @@ class KnownEstimator(ABC):
 
     name: str
     takes_n_inner = False
+    advice_on_failed_runs = ""
 
     @abstractmethod
     def budget(self, request: Request) -> int:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.fitting.expansion import Expansion
 from ...core.fitting.factors import choose_factors
-from ...core.fitting.independent import interaction_variances
-from ...core.fitting.learners import Function, learn_expansion
+from ...core.fitting.independent import interaction_variances, shared_equally, thinned
+from ...core.fitting.learners import Function, held_constant, learn_expansion
 from ...core.players import Players
 from ...core.subsets import members
 from ...core.types import Floats
@@ -71,12 +71,11 @@ def elements_of(
     # An expansion of the function is exact, and leaves Monte-Carlo only their difference. It is
     # held constant beyond its own points: Monte-Carlo would never see it explode in a far tail.
     X = space.fresh[:_POINTS_FOR_CONTROL]
-    low, high = X.min(axis=0), X.max(axis=0)
-    nodes = [law.clipped(*ends) for law, *ends in zip(space.nodes, low, high, strict=True)]
-    y, factors = function(X), choose_factors(nodes, np.zeros(X.shape[1], bool), len(X))
+    factors = choose_factors(space.nodes_within(X), np.zeros(X.shape[1], bool), len(X))
+    y = function(X)
     control = learn_expansion(factors, X, y - y.mean(), max(_CLOSE_CONTROL, 3 * misfit), most=120)
     free = FreeRuns(space, players, FEW_RUNS, rng)
-    both = free.outputs(function, lambda X: control(np.clip(X, low, high)))
+    both = free.outputs(function, held_constant(control, X))
     rest = free.estimates(*np.hsplit(both, 2))
     rest = replace(rest, elements=np.nan_to_num(rest.elements), orders=None)
     return weighted_sum([_exact(control, players), rest], [1, 1])
@@ -85,10 +84,10 @@ def elements_of(
 def _exact(expansion: Expansion, players: Players) -> Estimates:
     """Two deviations stand for the error of the integration over each input."""
     p = players.count
-    columns, variances = interaction_variances(expansion)
-    error = interaction_variances(expansion, thinned=True)[1] - variances
+    laws = expansion.factors.nodes
+    columns, variances = interaction_variances(expansion, laws)
+    error = interaction_variances(expansion, list(map(thinned, laws)))[1] - variances
     shares, sets = np.column_stack([variances, error, -error])[..., None], players.holding(columns)
     subsets = members(np.arange(2**p), p) if p <= ALL_SUBSETS_UP_TO else end_subsets(p)
     elements = np.tensordot(subsets @ sets.T, shares, 1)
-    parts = np.tensordot(sets.T / np.maximum(sets.sum(axis=1), 1), shares, 1)
-    return Estimates(parts, elements, elements[-1].copy(), [2])
+    return Estimates(shared_equally(sets, shares), elements, elements[-1].copy(), [2])

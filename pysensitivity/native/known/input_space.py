@@ -65,6 +65,10 @@ class InputSpace:
             return marginal_nodes(self._quantiles, self.inputs.d)
         return [Nodes.of_sample(column) for column in self.fresh.T]
 
+    def nodes_within(self, X: Floats) -> list[Nodes]:
+        """The laws of the inputs, clipped to their ranges in `X`."""
+        return [law.clipped(x.min(), x.max()) for law, x in zip(self.nodes, X.T, strict=True)]
+
     @property
     def combinations(self) -> float:
         """How many points independent inputs have. It is huge unless they are all discrete."""
