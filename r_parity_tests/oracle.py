@@ -70,7 +70,7 @@ def to_numpy(vector: Any) -> Any:
     """An R vector or matrix, as text or as doubles."""
     if vector.typeof.name == "STRSXP":
         return np.array(list(vector), dtype=str)
-    values = np.array(function("as.double")(vector).memoryview() if len(vector) else [])
+    values = np.array(function("as.double")(vector) if len(vector) else [])
     return values.reshape(list(function("dim")(vector) or [-1]), order="F")
 
 

@@ -215,6 +215,16 @@ def test_from_r_equals_read_rds_under_any_converter(name):
 
 
 @pytest.mark.live_r
+def test_from_r_drops_no_reference_to_none():
+    x = oracle.run("shapleySubsetMc(matrix(runif(60), 20), runif(20))")
+    ps.from_r(x)
+    before = sys.getrefcount(None)
+    for _ in range(500):
+        ps.from_r(x)
+    assert sys.getrefcount(None) > before - 500
+
+
+@pytest.mark.live_r
 @pytest.mark.parametrize("code", ["NULL", "sum", "iris", "1:3", "c(TRUE, NA)", '"a"', "diag(1)"])
 def test_from_r_refuses_other_objects(code):
     with pytest.raises(ValueError, match=r"obj holds .* not a result of"):

@@ -78,7 +78,12 @@ class Live(RObject):
 
 
 def _copy(vector: Any, dtype: Any) -> Any:
-    return np.array(vector.memoryview(), dtype).ravel("F") if len(vector) else np.empty(0, dtype)
+    """Through NumPy's array interface, and not `vector.memoryview()`.
+
+    In rpy2 3.5 each call of that drops a reference to None, which in the end aborts Python 3.11.
+    Either way will do once we need Python 3.12.
+    """
+    return np.array(vector, dtype).ravel("F") if len(vector) else np.empty(0, dtype)
 
 
 def _with_na(values: Any, dtype: Any) -> Any:
