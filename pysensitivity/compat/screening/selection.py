@@ -30,6 +30,8 @@ def spread_out(paths: Floats, r: int) -> list[int]:
         for k in range(1, r):
             distances[k - 1] = _distances(paths[chosen[-1]], paths)
             nearest = np.minimum(nearest, distances[k - 1])
+            # A chosen path must not tie with its own reverse, which is at distance 0 too.
+            nearest[chosen] = -1
             best = np.flatnonzero(nearest >= nearest.max() * (1 - _CLOSE)).tolist()
             if len(best) > 1 and nearest.max() > 0:
                 rivals = distances[:k, best] <= nearest[best] * (1 + _CLOSE)

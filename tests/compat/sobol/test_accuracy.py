@@ -135,6 +135,11 @@ def test_the_selection_is_that_of_exact_distances_throughout():
     assert spread_out(paths, 15) == chosen
 
 
+def test_no_trajectory_is_chosen_twice():
+    path = np.array([[0.0, 0], [0, 1], [1, 1]])
+    assert spread_out(np.array([path, path[::-1], 1 - path, 1 - path[::-1]]), 3) == [0, 2, 1]
+
+
 def test_the_bootstrap_copies_no_outputs():
     n, p, nboot = 2000, 30, 500
     x = ps.soboljansen(None, *samples(n, p), nboot=nboot)
