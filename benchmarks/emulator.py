@@ -35,6 +35,9 @@ def sparse_chaos(uniforms: np.ndarray, y: np.ndarray, normal: np.ndarray) -> np.
     Legendre polynomials of their quantiles.
     """
     ot.Log.Show(ot.Log.NONE)
+    # With many points the default takes minutes, and gives the same terms as Cholesky's method.
+    solver = "Cholesky" if len(y) > 1000 else "SVD"
+    ot.ResourceMap.SetAsString("LeastSquaresMetaModelSelection-DecompositionMethod", solver)
     d, points = len(normal), np.where(normal, special.ndtri(uniforms), 2 * uniforms - 1)
     families = [ot.HermiteFactory() if own else ot.LegendreFactory() for own in normal]
     enumeration = ot.HyperbolicAnisotropicEnumerateFunction(d, 0.75)

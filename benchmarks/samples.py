@@ -19,7 +19,11 @@ from .intervals import covered, frames
 from .problems import effects_of
 from .report import short, table
 
-REPEATS = {300: (100, 30), 1000: (100, 30), 10_000: (30, 3)}  # For the regression, and neighbours.
+REPEATS = {300: (100, 30), 1000: (100, 30), 10_000: (100, 3)}
+"""By the number of rows, the repeats of the regression and of the neighbours."""
+
+SLOW_REPEATS = 30
+"""The models with a jump take longest, and get only this many repeats at 10,000 rows."""
 
 
 class SampleProblem(NamedTuple):
@@ -122,9 +126,10 @@ def _study(problem: SampleProblem, n: int, variant: str, repeats: int) -> tuple[
 
 def row(problem: SampleProblem, n: int) -> list[str]:
     theirs = _study(problem, n, "knn", REPEATS[n][1])[0]
-    start = time.process_time()
-    ours, warned = _study(problem, n, "regression", REPEATS[n][0])
-    seconds = (time.process_time() - start) / REPEATS[n][0]
+    slow = n == max(REPEATS) and problem.name.startswith(("Box", "Threshold"))
+    start, repeats = time.process_time(), SLOW_REPEATS if slow else REPEATS[n][0]
+    ours, warned = _study(problem, n, "regression", repeats)
+    seconds = (time.process_time() - start) / repeats
     errors = [np.square(found[0] - problem.exact).sum(axis=1).mean() for found in (theirs, ours)]
     bias = np.abs(ours[0].mean(axis=0) - problem.exact)
     return [
