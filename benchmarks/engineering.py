@@ -18,6 +18,7 @@ UNSEEN = ("OTLCircuit", "Flood", "RobotArm")
 """These played no part in the making of the emulator."""
 
 _POINTS = 10_000_000
+_LEAST_NODES = 6  # With five, the rule errs by more than the emulator does at 2,048 runs.
 
 
 @cache
@@ -25,7 +26,8 @@ def engineering(name: str) -> Problem:
     function = getattr(uqtestfuns, name)()
     marginals = function.prob_input.marginals
     d = len(marginals)
-    rules = [_gauss_rule(marginal, int(_POINTS ** (1 / d))) for marginal in marginals]
+    count = max(int(_POINTS ** (1 / d)), _LEAST_NODES)
+    rules = [_gauss_rule(marginal, count) for marginal in marginals]
     rest = np.stack(np.meshgrid(*(nodes for nodes, _ in rules[1:]), indexing="ij"), -1)
     flat = rest.reshape(-1, d - 1)
     y = np.array([function(np.insert(flat, 0, x, axis=1)) for x in rules[0][0]])

@@ -40,7 +40,7 @@ def two_outputs(X):
 
 
 def over_time(X):
-    return two_outputs(X).set_axis(pd.date_range("2020-01-01", periods=2), axis=1)
+    return two_outputs(X).set_axis(pd.date_range("2020-01-01", periods=2, unit="us"), axis=1)
 
 
 def from_data(**options):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import betaln, stdtr, stdtrit
 
 from .types import Floats
 
@@ -84,5 +84,15 @@ def interval(estimate: Floats, replicates: Sequence[int], confidence: float) -> 
     shares = parts / np.where(variance > 0, variance, 1)[..., None, :]
     spread = (np.square(shares) / (np.array(replicates)[:, None] - 1)).sum(axis=-2)
     error = np.sqrt(variance)
-    reach = error * stdtrit(1 / np.where(spread > 0, spread, 1), (1 + confidence) / 2)
+    reach = error * _student_quantile(1 / np.where(spread > 0, spread, 1), (1 + confidence) / 2)
     return Interval(value, error, value - reach, value + reach)
+
+
+def _student_quantile(freedom: Floats, level: float) -> Floats:
+    """SciPy 1.12 gives only nine digits, so one step of Newton's method makes all versions agree.
+
+    The step can go once the oldest SciPy that we accept is exact.
+    """
+    t = stdtrit(freedom, level)
+    log_density = -(freedom + 1) / 2 * np.log1p(t * t / freedom) - betaln(0.5, freedom / 2)
+    return t - (stdtr(freedom, t) - level) * np.sqrt(freedom) / np.exp(log_density)

@@ -69,6 +69,7 @@ def test_scipy_has_the_same_formulas():
 PROBLEM = {"num_vars": 3, "names": ["a", "b", "c"], "bounds": [[0, 1]] * 3}
 
 
+@pytest.mark.filterwarnings("ignore:unique with argument")  # SALib on pandas 2.2 gives this.
 def test_salib_has_the_same_sobol_formulas():
     from SALib.analyze import sobol
 
@@ -82,6 +83,7 @@ def test_salib_has_the_same_sobol_formulas():
     assert_allclose(jansen.V["original"].iloc[4:] * (1 - 0.5 / n) / variance, theirs["ST"])
 
 
+@pytest.mark.filterwarnings("ignore:unique with argument")  # SALib on pandas 2.2 gives this.
 def test_salib_has_the_same_elementary_effects():
     from SALib.analyze import morris
 
