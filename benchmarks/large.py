@@ -46,7 +46,7 @@ def many_outputs(**options: Any) -> Any:
 
 def many_outputs_of_sample() -> Any:
     X = np.random.default_rng(0).random((2000, 12))
-    return ps.shapley_effects_from_data(X, trajectories(X), rng=0)
+    return ps.shapley_effects_from_data(X, trajectories(X)[:, :50], rng=0)
 
 
 def grouped() -> Any:
@@ -67,7 +67,7 @@ CASES: dict[str, Callable[[], Any]] = {
     "Coupled, 12 inputs and 1,500 outputs": many_outputs,
     "The same with double Monte-Carlo": partial(many_outputs, estimator="double_mc"),
     "The same with the emulator": partial(many_outputs, estimator="emulator"),
-    "The same by regression, N = 2,000": many_outputs_of_sample,
+    "Regression, N = 2,000, 12 inputs and 50 outputs": many_outputs_of_sample,
 }
 
 

@@ -40,7 +40,8 @@ class RDesign(RResult):
         batches = one_call(model, self.X.copy())
         outputs = run_model(model, batches, len(self.X), self, several=self._several_outputs)
         with keeping_outputs(self, lambda: outputs):
-            return self.tell(outputs.labelled())
+            self._estimate(self._read_outputs(outputs.labelled(), own_order=True))
+        return self
 
     def tell(self, y: Any = None) -> Self:
         """Complete this object, in place, and return it.
@@ -63,8 +64,8 @@ class RDesign(RResult):
         self._estimate(self._read_outputs(self.y if y is None else y))
         return self
 
-    def _read_outputs(self, y: Any) -> Outputs:
-        return design_outputs(y, len(self.X), self, self._several_outputs)
+    def _read_outputs(self, y: Any, own_order: bool = False) -> Outputs:
+        return design_outputs(y, len(self.X), self, self._several_outputs, own_order=own_order)
 
     @abstractmethod
     def _estimate(self, outputs: Outputs) -> None:

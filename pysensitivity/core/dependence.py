@@ -7,6 +7,7 @@ import numpy as np
 from .types import Floats, Ints
 
 _BLOCKS = 12  # A scrambled Sobol' design has at least this many independent stretches of rows.
+_FEW_ROWS = 500 * _BLOCKS
 _MOST_VALUES = 1 << 19
 _ROWS_TO_TELL = 100  # With fewer than this times d^1.5 rows, a weak dependence could stay hidden.
 _SIGNIFICANT = 4.0
@@ -30,7 +31,13 @@ def unrelated(X: Floats, y: Floats) -> bool:
     n, d = X.shape
     if n < _ROWS_TO_TELL * d**1.5:
         return False
-    kept = min(n, max(_MOST_VALUES // d, 500 * _BLOCKS)) // _BLOCKS * _BLOCKS
+    # Most studies show their dependence in a few rows, which saves looking at many.
+    sizes = {min(n, rows) for rows in (_FEW_ROWS, max(_MOST_VALUES // d, _FEW_ROWS))}
+    return all(_unrelated_in(X, y, size // _BLOCKS * _BLOCKS) for size in sorted(sizes))
+
+
+def _unrelated_in(X: Floats, y: Floats, kept: int) -> bool:
+    n, d = X.shape
     rows = np.arange(kept) * n // kept
     x, outputs = _ranks(X[rows]), _ranks(y[rows])
     if max(map(count_unusual, outputs.T)) < min(_ROWS_TO_TELL * d**1.5, kept) / 4:
@@ -54,7 +61,7 @@ def rank_correlations(columns: Floats) -> Floats:
 
 def _ranks(values: Floats) -> Floats:
     """Each column's average ranks, from -1 to 1."""
-    ranks = np.empty(values.shape)
+    ranks = np.empty(values.shape, order="F")
     for j, column in enumerate(values.T):
         _, which, counts = np.unique(column, return_inverse=True, return_counts=True)
         ranks[:, j] = (2 * np.cumsum(counts) - counts)[which] / len(column) - 1
@@ -107,9 +114,7 @@ def noise_shares(X: Floats, y: Floats, spread: Floats) -> Floats:
     first, second = _sharing_pairs(X)
     if len(first) < _FAR.stop:
         return np.zeros(y.shape[1])
-    # Ranks hide the distances within a tail, and beside a long tail values hide all the others.
-    scales = (_standard(_ranks(X)), _standard((X - X[0]) / np.maximum(np.ptp(X, axis=0), _TINY)))
-    distance = np.max([np.linalg.norm(x[first] - x[second], axis=1) for x in scales], axis=0)
+    distance = _distances(np.asfortranarray(X), first, second)
     order = np.argsort(distance, kind="stable")
     near, far = order[_NEAR], order[_FAR]
     if 4 * distance[near].mean() > distance[far].mean():
@@ -119,6 +124,16 @@ def noise_shares(X: Floats, y: Floats, spread: Floats) -> Floats:
     share = np.square(close).mean(axis=0) / 2
     persistent = close.mean(axis=0) > wider.mean(axis=0) / 2
     return np.where((jumps.sum(axis=0) >= _LEAST_JUMPS) & persistent, np.minimum(share, 1), 0)
+
+
+def _distances(X: Floats, first: Ints, second: Ints) -> Floats:
+    """How far apart the rows of each pair are, in standard deviations of values or of ranks.
+
+    Ranks hide the distances within a tail, and beside a long tail values hide all the others.
+    """
+    scales = (_ranks(X), (X - X[0]) / np.maximum(np.ptp(X, axis=0), _TINY))
+    squares = [sum(np.square(x[first] - x[second]) for x in _standard(own).T) for own in scales]
+    return np.sqrt(np.max(squares, axis=0))
 
 
 def _sharing_pairs(X: Floats) -> tuple[Ints, Ints]:

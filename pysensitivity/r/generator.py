@@ -13,6 +13,7 @@ from ..core.types import Floats, Ints
 
 WORDS = 624
 BATCH = 16 * WORDS
+_SMALL_DRAW, _MOST_SCALINGS = 64, 8
 _ZERO_WORD = 0.5 * 2.328306437080797e-10  # R never returns 0, and this is what it returns instead.
 
 
@@ -74,6 +75,7 @@ class Generator:
         if outputs.min() == 0:
             batch[batch == 0] = _ZERO_WORD
         self._fine: Floats | None = None
+        self._scaled: dict[tuple[float, float], Floats] = {(0.0, 1.0): batch}
         self.batch, self.used, self._outputs = batch, 0, outputs
 
     def uniforms(self, n: int, low: float = 0.0, width: float = 1.0) -> Floats:
@@ -82,8 +84,13 @@ class Generator:
         if self.used + n > len(self.batch):
             self.refill()
         self.used = end = self.used + n
-        drawn = self.batch[end - n : end]
-        return drawn.copy() if low == 0 and width == 1 else drawn * width + low
+        scaled = self._scaled.get((low, width))
+        if scaled is None:
+            if n > _SMALL_DRAW or len(self._scaled) > _MOST_SCALINGS:
+                return self.batch[end - n : end] * width + low
+            # A sampler asks for the same bounds again and again, so the whole batch is scaled once.
+            scaled = self._scaled[low, width] = self.batch * width + low
+        return scaled[end - n : end].copy()
 
     def normals(self, n: int) -> Floats:
         """R joins two uniforms into one of more digits, and takes its normal quantile."""

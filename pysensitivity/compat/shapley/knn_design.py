@@ -91,7 +91,7 @@ class KnnDesign(RDesign):
     def _table(self) -> Table:
         return read_table(self.X)
 
-    def _read_outputs(self, y: Any) -> Outputs:
+    def _read_outputs(self, y: Any, own_order: bool = False) -> Outputs:
         return sample_outputs(y, "y", self._table(), self._several_outputs)
 
     def _coordinates(self, table: Table, outputs: Outputs, real: Bools, rescale: bool) -> Floats:
