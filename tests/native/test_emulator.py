@@ -129,6 +129,29 @@ def test_the_intervals_allow_for_what_lies_beyond_the_runs(law):
     assert_covers(result, parts / parts.sum(), widest=0.2)
 
 
+@pytest.mark.filterwarnings("ignore:The model's output has a variance of which")
+@pytest.mark.parametrize("groups", [None, {"pair": ["X1", "X3"]}])
+def test_a_product_with_a_heavy_tail_is_exact(groups):
+    inputs = ps.Independent([stats.lognorm(1, scale=3), stats.lognorm(0.5), stats.norm()])
+    result = emulated(
+        lambda X: -X[:, 0] * X[:, 1] ** 2 * np.exp(X[:, 2] / 2), inputs, groups=groups
+    )
+    spreads = np.array([1, 1, 0.25] if groups is None else [1.25, 1])
+    expected = twins.shapley(lambda u: np.expm1(spreads[list(u)].sum()), len(spreads))
+    np.testing.assert_allclose(result.effects, expected / np.expm1(2.25), atol=1e-8)
+    assert result.sobol_first["X2"] == pytest.approx(np.expm1(1) / np.expm1(2.25), abs=1e-8)
+    assert result.variance == pytest.approx(9 * np.exp(2.25) * np.expm1(2.25))
+
+
+def test_a_power_law_is_found():
+    powers, sigmas = np.array([1, -2, 0.5, 1, 0, 3]), np.array([0.3, 0.1, 0.5, 0.2, 0.4, 0.15])
+    inputs = ps.Independent([stats.lognorm(sigma, scale=7) for sigma in sigmas])
+    result, spreads = emulated(lambda X: (X**powers).prod(axis=1), inputs), (powers * sigmas) ** 2
+    expected = twins.shapley(lambda u: np.expm1(spreads[list(u)].sum()), 6)
+    np.testing.assert_allclose(result.effects, expected / expected.sum(), atol=1e-8)
+    assert result.learner == "power law"
+
+
 def test_a_hopeless_fit_says_what_to_do():
     with pytest.warns(ps.InputWarning, match="fits so poorly.*Add runs.*noise=True"):
         result = emulated(lambda X: np.sin(300 * X[:, 0] * X[:, 1]), SQUARE, 64)

@@ -15,6 +15,7 @@ from .learners import (
     Logarithm,
     learn_expansion,
     learn_link,
+    learn_powers,
     learn_trees,
 )
 
@@ -126,6 +127,10 @@ def _learners(
     yield "expansion", expansion
     sizes, logarithm = np.abs(y + zero), Logarithm(zero)
     if zero != 0 and (y / zero > -1).all() and sizes.max() > 1.5 * sizes.min():
+        # Selecting one term at a time can miss a law that needs every logarithm at once.
+        powers = partial(logarithm.learn, partial(learn_powers, factors))
+        if len(y) > 2 * X.shape[1] and np.var(y - powers(X, y)(X)) < _CLOSE**2 * y.var():
+            yield "power law", powers
         yield "expansion of log y", partial(logarithm.learn, expansion)
     if ranking and ranking[0].name.endswith("log y"):
         process = GaussianProcess(factors, X, logarithm.forwards(y))

@@ -16,6 +16,7 @@ Term = tuple[int, ...]
 _HIGHEST_DEGREE = 16
 _LEAST_DEGREE = 3
 _MOST_LABELS = 200
+LOG_RANK = 1.5  # This is the rank of the logarithm of a column, whose own rank is 1.
 _TAME = 30  # Beyond this kurtosis, a few rows decide a factor's coefficient.
 
 
@@ -194,7 +195,7 @@ def _real_families(column: int, law: Nodes, rows: int) -> list[Polynomials]:
     scale: Callable[[Floats], Floats] = _unchanged
     if (logarithm := _logarithm(law, raw.kurtosis)) is not None:
         degree = _LEAST_DEGREE if len(raw.ranks) == _HIGHEST_DEGREE else _HIGHEST_DEGREE
-        families.append(_polynomials(column, law, rows, logarithm, degree, 1.5))
+        families.append(_polynomials(column, law, rows, logarithm, degree, LOG_RANK))
         scale = logarithm if families[1].kurtosis < raw.kurtosis else scale
     if max(len(family.ranks) for family in families) < _HIGHEST_DEGREE:
         scaled = Nodes(scale(law.values), law.weights)

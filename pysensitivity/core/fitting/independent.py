@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import logsumexp, ndtr, roots_sh_legendre
 
 from ..subsets import group_equal_rows
 from ..types import Bools, Floats
@@ -67,6 +67,35 @@ def interaction_variances(expansion: Expansion, laws: Sequence[Nodes]) -> tuple[
         sets.append(supports[rows[0]])
         variances.append(expansion.coefficients[rows] @ gram @ expansion.coefficients[rows])
     return np.array(sets), np.array(variances)
+
+
+def exponential_moments(expansion: Expansion, laws: Sequence[Nodes]) -> tuple[float, Floats]:
+    """For exp(expansion), if each term reads at most one column, so that it is a product.
+
+    Returns the logarithm of its mean, and log(E[h²] / E[h]²) for each column's own factor h.
+    """
+    factors, terms = expansion.factors, expansion.terms
+    values = factors.some((f for term in terms for f in term), [law.values for law in laws])
+    exponents, log_mean = [np.zeros(len(law.values)) for law in laws], 0.0
+    for term, coefficient in zip(terms, expansion.coefficients, strict=True):
+        if term:
+            exponents[factors.column[term[0]]] += coefficient * values[term[0]]
+        else:
+            log_mean += coefficient
+    first, second = np.array(
+        [
+            [logsumexp(power * x, b=law.weights / law.weights.sum()) for power in (1, 2)]
+            for x, law in zip(exponents, laws, strict=True)
+        ]
+    ).T
+    return log_mean + float(first.sum()), second - 2 * first
+
+
+def product_parts(excess: Floats) -> Floats:
+    """The Shapley value of u ↦ Π (1 + `excess` of each player in u), as Owen's (1972) integral."""
+    nodes, weights = roots_sh_legendre(len(excess))
+    factors = 1 + np.outer(nodes, excess)
+    return excess * (weights @ (factors.prod(axis=1, keepdims=True) / factors))
 
 
 def shared_equally(sets: Bools, variances: Floats) -> Floats:

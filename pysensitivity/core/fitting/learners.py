@@ -10,7 +10,7 @@ import numpy as np
 
 from ..types import Floats
 from .expansion import MOST_TERMS, Expansion, select_expansion
-from .factors import Factors
+from .factors import LOG_RANK, Factors
 from .links import fit_link
 
 Function = Callable[[Floats], Floats]
@@ -39,6 +39,14 @@ def learn_expansion(
         factors, X[:_ROWS_TO_SELECT], y[:_ROWS_TO_SELECT], enough, most
     ).expansion()
     return found if len(y) <= _ROWS_TO_SELECT else found.refitted(X, y)
+
+
+def learn_powers(factors: Factors, X: Floats, y: Floats) -> Expansion:
+    """A linear fit on the logarithms of the columns that have one. For log y, it is a power law."""
+    linear = [*np.flatnonzero(factors.rank == 1), *np.flatnonzero(factors.rank == LOG_RANK)]
+    by_column = {factors.column[f]: (int(f),) for f in linear}
+    terms = [(), *by_column.values()]
+    return Expansion(factors, terms, np.zeros(len(terms))).refitted(X, y)
 
 
 def learn_link(factors: Factors, X: Floats, y: Floats) -> Function:
@@ -150,7 +158,16 @@ class Logarithm:
     def learn(self, learner: Learner, X: Floats, y: Floats) -> Function:
         logarithms = self.forwards(y)
         centre = float(logarithms.mean())
-        return partial(self._backwards, learner(X, logarithms - centre), centre)
+        return Exponential(learner(X, logarithms - centre), centre, self.zero)
 
-    def _backwards(self, function: Function, centre: float, X: Floats) -> Floats:
-        return self.zero * np.expm1(np.minimum(function(X) + centre, 50))
+
+@dataclass(frozen=True, eq=False)
+class Exponential:
+    """The way back from a `Logarithm`, whose values are `exponent` plus `centre`."""
+
+    exponent: Function
+    centre: float
+    zero: float
+
+    def __call__(self, X: Floats) -> Floats:
+        return self.zero * np.expm1(np.minimum(self.exponent(X) + self.centre, 50))

@@ -22,7 +22,7 @@ from ..factorial import enumerated
 from ..many_outputs import output_blocks, side_by_side
 from ..subset_tables import choose_subsets, from_totals, lists_subsets, principal_components
 from .extrapolation import extrapolated_parts, with_extrapolation_error
-from .free_runs import FEW_RUNS, FreeRuns, elements_of
+from .free_runs import EXACT_FIT, FEW_RUNS, FreeRuns, elements_of
 from .input_space import InputSpace
 from .regressors import FittedRegressors
 
@@ -32,7 +32,6 @@ _OWN_EMULATORS_UP_TO = 8  # More outputs than this are emulated through their pr
 _REPLICATES = 64
 _ROWS_FOR_ERRORS = 8192
 _ROUNDING = 1e-9
-_EXACT_FIT = 1e-8
 _HIDDEN_VARIANCE = 1.5
 _POOR_FIT = 0.05
 _USELESS_FIT = 0.5
@@ -104,7 +103,7 @@ class Emulation:
         """
         function, doubt, where = entry.function, 0.0, (self.space, self.players, self.rng)
         found = elements_of(function, misfit, *where)
-        if misfit < _EXACT_FIT:
+        if misfit < EXACT_FIT:
             return found, doubt
         if not found.variance[0, 0] < _HIDDEN_VARIANCE * entry.fresh[0].var():
             function, wild = bounded(function, entry.fresh[0]), found

@@ -6,11 +6,17 @@ import numpy as np
 
 from ...core.fitting.expansion import Expansion
 from ...core.fitting.factors import choose_factors
-from ...core.fitting.independent import interaction_variances, shared_equally, thinned
-from ...core.fitting.learners import Function, held_constant, learn_expansion
+from ...core.fitting.independent import (
+    exponential_moments,
+    interaction_variances,
+    product_parts,
+    shared_equally,
+    thinned,
+)
+from ...core.fitting.learners import Exponential, Function, held_constant, learn_expansion
 from ...core.players import Players
 from ...core.subsets import members
-from ...core.types import Floats
+from ...core.types import Bools, Floats
 from ...distributions.base import Distribution
 from ..estimates import ALL_SUBSETS_UP_TO, Estimates, end_subsets, weighted_sum
 from ..method import DOUBLE_MC, Method
@@ -21,6 +27,9 @@ from .paper import PaperEstimator
 from .plan import stacked
 
 FEW_RUNS = 1 << 16
+EXACT_FIT = 1e-8
+"""A fit that misses less of the variance is believed even in its far tails."""
+
 _MANY_RUNS = 1 << 20
 _POINTS_FOR_CONTROL = 2048
 _CLOSE_CONTROL = 1e-4
@@ -68,6 +77,8 @@ def elements_of(
         return free.estimates(free.outputs(function))
     if isinstance(function, Expansion):
         return _exact(function, players)
+    if misfit < EXACT_FIT and (product := _exact_product(function, players)) is not None:
+        return product
     # An expansion of the function is exact, and leaves Monte-Carlo only their difference. It is
     # held constant beyond its own points: Monte-Carlo would never see it explode in a far tail.
     X = space.fresh[:_POINTS_FOR_CONTROL]
@@ -83,11 +94,35 @@ def elements_of(
 
 def _exact(expansion: Expansion, players: Players) -> Estimates:
     """Two deviations stand for the error of the integration over each input."""
-    p = players.count
     laws = expansion.factors.nodes
     columns, variances = interaction_variances(expansion, laws)
     error = interaction_variances(expansion, list(map(thinned, laws)))[1] - variances
     shares, sets = np.column_stack([variances, error, -error])[..., None], players.holding(columns)
-    subsets = members(np.arange(2**p), p) if p <= ALL_SUBSETS_UP_TO else end_subsets(p)
-    elements = np.tensordot(subsets @ sets.T, shares, 1)
+    elements = np.tensordot(_kept_subsets(players.count) @ sets.T, shares, 1)
     return Estimates(shared_equally(sets, shares), elements, elements[-1].copy(), [2])
+
+
+def _exact_product(function: Function, players: Players) -> Estimates | None:
+    """The elements of a product of one function of each input, or None for any other function.
+
+    Such a product often has a heavy tail, on which Monte-Carlo converges slowly.
+    """
+    if not isinstance(function, Exponential) or not isinstance(function.exponent, Expansion):
+        return None
+    exponent, subsets, found = function.exponent, _kept_subsets(players.count), []
+    if max(map(len, exponent.terms)) > 1:
+        return None
+    for laws in (exponent.factors.nodes, list(map(thinned, exponent.factors.nodes))):
+        log_mean, by_column = exponential_moments(exponent, laws)
+        spreads = np.bincount(players.of_column, by_column)
+        left = np.exp(~subsets @ spreads) * np.expm1(subsets @ spreads)  # This is Var(Y) − V_-u.
+        values = np.append(product_parts(np.expm1(spreads)), left)
+        found.append(values * (function.zero * np.exp(log_mean + function.centre)) ** 2)
+    error = found[1] - found[0]
+    stacked_values = np.column_stack([found[0], error, -error])[..., None]
+    parts, elements = np.split(stacked_values, [players.count])
+    return Estimates(parts, elements, elements[-1].copy(), [2])
+
+
+def _kept_subsets(p: int) -> Bools:
+    return members(np.arange(2**p), p) if p <= ALL_SUBSETS_UP_TO else end_subsets(p)
