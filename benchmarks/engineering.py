@@ -11,22 +11,34 @@ from scipy import linalg, special
 import pysensitivity as ps
 from pysensitivity.core.subsets import members
 
-from .problems import Problem
+from .problems import Problem, effects_of
 
 SEEN = ("Borehole", "Piston", "WingWeight", "Sulfur")
 UNSEEN = ("OTLCircuit", "Flood", "RobotArm")
 """These played no part in the making of the emulator."""
 
-_POINTS = 10_000_000
-_LEAST_NODES = 6  # With five, the rule errs by more than the emulator does at 2,048 runs.
+_POINTS = 70_000_000  # With fewer, the rule errs by more than the emulator does at 2,048 runs.
+_MOST_NODES = 14
 
 
 @cache
 def engineering(name: str) -> Problem:
     function = getattr(uqtestfuns, name)()
     marginals = function.prob_input.marginals
+    laws = [SimpleNamespace(ppf=marginal.icdf, cdf=marginal.cdf) for marginal in marginals]
+    exact = _of_product(marginals) if name == "Sulfur" else _by_quadrature(function, marginals)
+    return Problem(f"{name}, p = {len(laws)}", function, ps.Independent(laws), exact)
+
+
+def _of_product(marginals: Any) -> np.ndarray:
+    """The closed form for a product of lognormals."""
+    d, sigmas = len(marginals), np.array([marginal.parameters[1] for marginal in marginals])
+    return effects_of(np.expm1(members(np.arange(2**d), d) @ sigmas**2))
+
+
+def _by_quadrature(function: Any, marginals: Any) -> np.ndarray:
     d = len(marginals)
-    count = max(int(_POINTS ** (1 / d)), _LEAST_NODES)
+    count = min(int(_POINTS ** (1 / d)), _MOST_NODES)
     rules = [_gauss_rule(marginal, count) for marginal in marginals]
     rest = np.stack(np.meshgrid(*(nodes for nodes, _ in rules[1:]), indexing="ij"), -1)
     flat = rest.reshape(-1, d - 1)
@@ -39,8 +51,7 @@ def engineering(name: str) -> Problem:
         squares = np.add.reduceat(squares, [0, 1], axis)
     sets = members(np.arange(1, 2**d), d)
     parts = squares.T.ravel()[1:] / sets.sum(axis=1) @ sets
-    laws = [SimpleNamespace(ppf=marginal.icdf, cdf=marginal.cdf) for marginal in marginals]
-    return Problem(f"{name}, p = {d}", function, ps.Independent(laws), parts / parts.sum())
+    return parts / parts.sum()
 
 
 def _gauss_rule(marginal: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
