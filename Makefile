@@ -4,7 +4,7 @@ BIN := .venv/bin
 # mkdocstrings looks on the PATH for ruff, with which it lays out signatures.
 BUILD_DOCS := PATH="$(CURDIR)/$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 
-.PHONY: demo test docs parity record figures benchmark
+.PHONY: demo test test-package test-pages-and-parity docs parity record figures benchmark
 
 demo: .venv/.installed
 	$(BIN)/python examples/diabetes.py
@@ -14,9 +14,19 @@ test: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BUILD_DOCS)
 	$(BIN)/python -m r_parity_tests.environment --optional
-	$(BIN)/python -m pytest
+	$(MAKE) --no-print-directory -j2 $(IN_TURN) test-package test-pages-and-parity
+
+# The two halves of the tests run side by side, with one thread each for linear algebra.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
+IN_TURN := $(if $(filter output-sync,$(.FEATURES)),--output-sync)
+
+test-package:
+	$(PYTEST) tests
+
+test-pages-and-parity:
+	$(BUILD_DOCS)
+	$(PYTEST) pysensitivity r_parity_tests vignettes
 
 # Builds the manual. Open site/index.html.
 docs: .venv/.installed-docs
@@ -35,7 +45,7 @@ record: .venv/.installed-test
 figures: .venv/.installed-test
 	$(BIN)/python -m vignettes --update
 
-# For the other tables: make benchmark TABLES="paper surrogate coverage bias"
+# For the other tables: make benchmark TABLES="samples emulator"; docs/accuracy.md lists all.
 TABLES ?= speed
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks $(TABLES)
