@@ -64,7 +64,9 @@ def tied_rows() -> Iterator[list[str]]:
             lambda X=X, y=y: ps.shapleysobol_knn(None, X).tell(y),
             lambda X=X, y=y: ps.shapley_effects_from_data(X, y, variant="knn", rng=0),
         )
-        yield [f"{n:,}", *map(duration, timing.medians(lambda call: call(), calls, 3))]
+        with warnings.catch_warnings(action="ignore", category=ps.InputWarning):  # Ties matter.
+            seconds = timing.medians(lambda call: call(), calls, 3)
+        yield [f"{n:,}", *map(duration, seconds)]
 
 
 def first_call(n: int, decimals: int) -> tuple[float, float]:
