@@ -121,8 +121,8 @@ class Emulation:
                 bar.update(1)
         free, p = FreeRuns(self.space, self.players, FEW_RUNS, self.rng), self.players.count
         functions = [bounded(entry.function, entry.fresh[0]) for entry in entries]
-        values = free.outputs(*functions)
-        inside = free.outputs(*(held_constant(function, self.X) for function in functions))
+        held = [held_constant(function, self.X) for function in functions]
+        values, inside = np.hsplit(free.outputs(*functions, *held), 2)
         fitted = _Fitted(self, factors, entries, len(outputs))
         for block in output_blocks(self.centred.varying, 2 * FEW_RUNS):
             y = self.centred.y[:, block]

@@ -93,11 +93,10 @@ def elements_of(
 
 
 def _exact(expansion: Expansion, players: Players) -> Estimates:
-    """Two deviations stand for the error of the integration over each input."""
     laws = expansion.factors.nodes
     columns, variances = interaction_variances(expansion, laws)
-    error = interaction_variances(expansion, list(map(thinned, laws)))[1] - variances
-    shares, sets = np.column_stack([variances, error, -error])[..., None], players.holding(columns)
+    coarse = interaction_variances(expansion, list(map(thinned, laws)))[1]
+    shares, sets = _with_integration_error(variances, coarse), players.holding(columns)
     elements = np.tensordot(_kept_subsets(players.count) @ sets.T, shares, 1)
     return Estimates(shared_equally(sets, shares), elements, elements[-1].copy(), [2])
 
@@ -118,10 +117,14 @@ def _exact_product(function: Function, players: Players) -> Estimates | None:
         left = np.exp(~subsets @ spreads) * np.expm1(subsets @ spreads)  # This is Var(Y) − V_-u.
         values = np.append(product_parts(np.expm1(spreads)), left)
         found.append(values * (function.zero * np.exp(log_mean + function.centre)) ** 2)
-    error = found[1] - found[0]
-    stacked_values = np.column_stack([found[0], error, -error])[..., None]
-    parts, elements = np.split(stacked_values, [players.count])
+    parts, elements = np.split(_with_integration_error(*found), [players.count])
     return Estimates(parts, elements, elements[-1].copy(), [2])
+
+
+def _with_integration_error(fine: Floats, coarse: Floats) -> Floats:
+    """Estimates of one output. Two deviations stand for the change on thinned nodes."""
+    error = coarse - fine
+    return np.column_stack([fine, error, -error])[..., None]
 
 
 def _kept_subsets(p: int) -> Bools:
