@@ -31,6 +31,7 @@ class SampleProblem(NamedTuple):
     draw: Callable[[int, np.random.Generator], tuple[Any, np.ndarray]]
     exact: np.ndarray
     noise: bool = False
+    jumps: bool = False
 
 
 def of_problem(problem: problems.Problem, noise: float = 0) -> SampleProblem:
@@ -103,9 +104,9 @@ def labels() -> SampleProblem:
 
 
 def all_problems() -> list[SampleProblem]:
-    plain = [problems.g_function(), problems.linear(), problems.box(), problems.discontinuous()]
-    g_function, linear, box, threshold = map(of_problem, plain)
-    return [g_function, friedman(), quadratic(), linear, labels(), box, threshold]
+    g_function, linear = of_problem(problems.g_function()), of_problem(problems.linear())
+    steps = [of_problem(x)._replace(jumps=True) for x in (problems.box(), problems.discontinuous())]
+    return [g_function, friedman(), quadratic(), linear, labels(), *steps]
 
 
 def _study(problem: SampleProblem, n: int, variant: str, repeats: int) -> tuple[np.ndarray, float]:
@@ -126,7 +127,7 @@ def _study(problem: SampleProblem, n: int, variant: str, repeats: int) -> tuple[
 
 def row(problem: SampleProblem, n: int) -> list[str]:
     theirs = _study(problem, n, "knn", REPEATS[n][1])[0]
-    slow = n == max(REPEATS) and problem.name.startswith(("Box", "Threshold"))
+    slow = n == max(REPEATS) and problem.jumps
     start, repeats = time.process_time(), SLOW_REPEATS if slow else REPEATS[n][0]
     ours, warned = _study(problem, n, "regression", repeats)
     seconds = (time.process_time() - start) / repeats

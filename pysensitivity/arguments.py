@@ -32,6 +32,8 @@ def _is_number(value: Any) -> bool:
 
 def count(value: Any, name: str, least: int = 1) -> int:
     """A whole number; a whole float such as 1e4 is one."""
+    if type(value) is int and least <= value < 2**63:  # The usual case is worth a quicker test.
+        return value
     if not (_is_number(value) and value == int(value) and value >= least):
         raise ValueError(f"{name} must be a whole number of at least {least}; got {value!r}.")
     return int(value)
@@ -58,7 +60,7 @@ def number(value: Any, name: str, low: float, high: float = math.inf, *, ends: s
 
 def flag(value: Any, name: str) -> bool:
     """True or False. Text such as "FALSE" would be true, so it is refused."""
-    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+    if not isinstance(value, (int, np.bool_, np.integer)) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False; got {value!r}.")
     return bool(value)
 

@@ -135,3 +135,21 @@ def test_threads_follow_n_jobs_and_then_parallel_config(configured, n_jobs, alon
     with joblib.parallel_config(backend="threading", n_jobs=configured):
         threads = set(share_out(lambda _: threading.get_ident(), range(9), n_jobs, threads=4))
     assert (threads == {threading.get_ident()}) == alone
+
+
+def test_threads_answer_in_order_and_make_tasks_only_a_little_ahead():
+    tasks = iter(range(100))
+    answers = share_out(lambda task: task**2, tasks, 2, threads=2)
+    assert [next(answers) for _ in range(3)] == [0, 1, 4]
+    answers.close()
+    assert next(tasks) < 10
+
+
+def test_the_error_of_a_thread_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        list(share_out(lambda task: 1 / task, range(-9, 9), 2, threads=2))
+
+
+def test_work_that_prefers_threads_goes_to_processes_if_the_user_says_so():
+    with joblib.parallel_config(backend="loky"):
+        assert os.getpid() not in set(share_out(lambda _: os.getpid(), range(4), 2, threads=2))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 from ..inputs.models import Model, read_model
+from ..inputs.output_checks import warn_of_runs
 from ..inputs.outputs import Outputs, design_outputs
 from ..inputs.running import keeping_outputs, one_call, run_model
 from .results import Parting, RResult
@@ -40,7 +41,8 @@ class RDesign(RResult):
         batches = one_call(model, self.X.copy())
         outputs = run_model(model, batches, len(self.X), self, several=self._several_outputs)
         with keeping_outputs(self, lambda: outputs):
-            self._estimate(self._read_outputs(outputs.labelled(), own_order=True))
+            self._check_own_runs(outputs)
+            self._estimate(outputs)
         return self
 
     def tell(self, y: Any = None) -> Self:
@@ -64,8 +66,13 @@ class RDesign(RResult):
         self._estimate(self._read_outputs(self.y if y is None else y))
         return self
 
-    def _read_outputs(self, y: Any, own_order: bool = False) -> Outputs:
-        return design_outputs(y, len(self.X), self, self._several_outputs, own_order=own_order)
+    def _read_outputs(self, y: Any) -> Outputs:
+        """Check the outputs that the user gives to `tell`."""
+        return design_outputs(y, len(self.X), self, self._several_outputs)
+
+    def _check_own_runs(self, outputs: Outputs) -> None:
+        """Check finite outputs that `run` has put in order."""
+        warn_of_runs(self.X, outputs.values, "y", outputs.names, own_order=True)
 
     @abstractmethod
     def _estimate(self, outputs: Outputs) -> None:

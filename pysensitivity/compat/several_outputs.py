@@ -17,7 +17,6 @@ from .. import arguments
 from ..core.types import Floats
 from ..errors import ModelError, ModelInterrupt
 from ..inputs.models import Model
-from ..inputs.output_checks import warn_of_runs
 from ..inputs.outputs import Outputs, design_outputs
 from ..inputs.running import keeping_outputs, one_call, run_model
 from .designs import RDesign
@@ -104,7 +103,7 @@ class SeveralOutputs(RDesign):
             ]
             with keeping_outputs(self, lambda: outputs):
                 if np.isfinite(outputs.values).all():
-                    warn_of_runs(self.X, outputs.values, "y", outputs.names, own_order=True)
+                    self._check_own_runs(outputs)
                 self._estimate(outputs, Layout(layout.shape, names))
         return self
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .types import Floats, Ints
+from .types import Bools, Floats, Ints
 
 _BLOCKS = 12  # A scrambled Sobol' design has at least this many independent stretches of rows.
 _FEW_ROWS = 500 * _BLOCKS
@@ -19,7 +19,6 @@ _NEAR, _FAR = slice(0, 20), slice(100, 200)  # The ranks of pairs of points, by 
 _LEAST_JUMPS = 5
 _JUMP = 0.1  # A jump is measured in standard deviations of the output.
 _STEEP = 10
-_TINY = np.finfo(np.float64).tiny
 
 
 def unrelated(X: Floats, y: Floats) -> bool:
@@ -112,28 +111,37 @@ def noise_shares(X: Floats, y: Floats, spread: Floats) -> Floats:
     has steps. Noise keeps them apart. `spread` has each output's standard deviation.
     """
     first, second = _sharing_pairs(X)
+    none, gaps = np.zeros(y.shape[1]), np.abs(y[first] - y[second]) / spread
     if len(first) < _FAR.stop:
-        return np.zeros(y.shape[1])
-    distance = _distances(np.asfortranarray(X), first, second)
+        return none
+    # Ranks hide the distances within a tail, and beside a long tail values hide all the others, so
+    # the larger distance counts. Ranks are slow to find, and most models pass without them.
+    distance = _distances(X, first, second)
+    if not _has_jumps(gaps, distance).any():
+        return none
+    distance = np.maximum(distance, _distances(_ranks(X), first, second))
     order = np.argsort(distance, kind="stable")
     near, far = order[_NEAR], order[_FAR]
     if 4 * distance[near].mean() > distance[far].mean():
-        return np.zeros(y.shape[1])
-    close, wider = (np.abs(y[first[pairs]] - y[second[pairs]]) / spread for pairs in (near, far))
-    jumps = close > np.maximum(_JUMP, _STEEP * distance[near])[:, None]
-    share = np.square(close).mean(axis=0) / 2
-    persistent = close.mean(axis=0) > wider.mean(axis=0) / 2
-    return np.where((jumps.sum(axis=0) >= _LEAST_JUMPS) & persistent, np.minimum(share, 1), 0)
+        return none
+    share = np.square(gaps[near]).mean(axis=0) / 2
+    persistent = gaps[near].mean(axis=0) > gaps[far].mean(axis=0) / 2
+    return np.where(_has_jumps(gaps[near], distance[near]) & persistent, np.minimum(share, 1), 0)
+
+
+def _has_jumps(gaps: Floats, distance: Floats) -> Bools:
+    """Whether each output has several `gaps` that are too wide for their pairs' `distance`."""
+    return (gaps > np.maximum(_JUMP, _STEEP * distance)[:, None]).sum(axis=0) >= _LEAST_JUMPS
 
 
 def _distances(X: Floats, first: Ints, second: Ints) -> Floats:
-    """How far apart the rows of each pair are, in standard deviations of values or of ranks.
-
-    Ranks hide the distances within a tail, and beside a long tail values hide all the others.
-    """
-    scales = (_ranks(X), (X - X[0]) / np.maximum(np.ptp(X, axis=0), _TINY))
-    squares = [sum(np.square(x[first] - x[second]) for x in _standard(own).T) for own in scales]
-    return np.sqrt(np.max(squares, axis=0))
+    """How far apart the rows of each pair are, in standard deviations."""
+    squares = np.zeros(len(first))
+    for column in X.T:
+        if size := np.ptp(x := column - column[0]):
+            x /= size  # No square can then overflow.
+            squares += np.square(x[first] - x[second]) / x.var()
+    return np.sqrt(squares)
 
 
 def _sharing_pairs(X: Floats) -> tuple[Ints, Ints]:

@@ -43,9 +43,9 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(kernels)).hexdigest()
 
 
-def kernel(*, nogil: bool = True, inline: bool = False) -> Callable[[F], F]:
+def kernel(*, inline: bool = False) -> Callable[[F], F]:
     """Compile on first use, and keep the machine code on disk if there is a writable place."""
-    options = {"nogil": nogil, "inline": "always" if inline else "never", "error_model": "numpy"}
+    options = {"nogil": True, "inline": "always" if inline else "never", "error_model": "numpy"}
 
     def decorate(function: F) -> F:
         compiled = numba.njit(**options)(function)

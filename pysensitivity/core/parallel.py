@@ -3,8 +3,9 @@
 import os
 import sys
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
@@ -51,7 +52,10 @@ def share_out(
     if len(head) < 2:
         yield from map(work, head)
         return
-    yield from _through_joblib(work, chain(head, rest), n_jobs, bool(threads), ordered)
+    if threads and (count := _joblib_threads(n_jobs)) > 1:
+        yield from _on_threads(work, chain(head, rest), count)
+    else:
+        yield from _through_joblib(work, chain(head, rest), n_jobs, bool(threads), ordered)
 
 
 def default_threads() -> int:
@@ -75,6 +79,32 @@ def _configured() -> bool:
     from joblib.parallel import effective_n_jobs, get_active_backend
 
     return get_active_backend()[1] is not None or effective_n_jobs(None) != 1
+
+
+def _joblib_threads(n_jobs: int | None) -> int:
+    """The threads that joblib would start for work that prefers them, or 0 for other workers."""
+    from joblib.parallel import ThreadingBackend, get_active_backend
+
+    backend, configured_jobs = get_active_backend(prefer="threads")
+    if type(backend) is not ThreadingBackend:
+        return 0
+    return int(backend.effective_n_jobs(n_jobs or configured_jobs or 1))
+
+
+def _on_threads(
+    work: Callable[[Task], Answer], tasks: Iterator[Task], count: int
+) -> Iterator[Answer]:
+    """joblib looks for answers only every 10 ms, which leaves threads idle in a short call."""
+    pool, pending = ThreadPoolExecutor(count), deque[Future[Answer]]()
+    try:
+        for task in tasks:
+            pending.append(pool.submit(work, task))
+            if len(pending) > 2 * count:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _through_joblib(

@@ -5,7 +5,7 @@ import unicodedata
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from .. import arguments
 from ..core.types import Bools, Floats, Ints
@@ -90,12 +90,12 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
     n = len(table.values)
     if not FEW_VALUES < distinct.max() <= (1 - _COPIED_SHARE) * n:
         return
-    frame = pd.DataFrame(table.values)
-    repeats = frame.value_counts(sort=False)
-    if (copies := n - len(repeats)) < _COPIED_SHARE * n:
+    # The bytes of a row stand for it, once adding 0 has turned -0.0 into 0.0.
+    rows = np.add(table.values, 0.0, order="C").view(f"V{8 * len(distinct)}").ravel()
+    if (copies := n - len(np.unique(rows))) < _COPIED_SHARE * n:
         return
-    chance = np.prod([_share_of_equal_pairs(frame[j].value_counts()) for j in frame])
-    if _share_of_equal_pairs(repeats) > _BEYOND_CHANCE * chance:
+    chance = np.prod([_share_of_equal_pairs(column) for column in table.values.T])
+    if _share_of_equal_pairs(rows) > _BEYOND_CHANCE * chance:
         warn(
             f"{copies:,} of the {n:,} rows of X repeat another row, as replicates or a resample "
             "do. A row's neighbours are then its own copies, which makes the effects look equal. "
@@ -103,8 +103,8 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
         )
 
 
-def _share_of_equal_pairs(counts: pd.Series) -> float:
-    n = int(counts.sum())
+def _share_of_equal_pairs(values: NDArray[Any]) -> float:
+    n, counts = len(values), np.unique(values, return_counts=True)[1]
     return float(counts @ (counts - 1)) / (n * (n - 1))
 
 

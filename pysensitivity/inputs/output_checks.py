@@ -146,7 +146,7 @@ def varies(y: Floats) -> Any:
 
 
 def _as_numbers(X: Any) -> Floats:
-    if not isinstance(X, pd.DataFrame):
+    if not isinstance(X, pd.DataFrame) or (X.dtypes == np.float64).all():
         return np.asarray(X, dtype=np.float64)
     columns = (x if x.dtype.kind in "biuf" else x.factorize()[0] for _, x in X.items())
     return np.column_stack([np.asarray(column, dtype=np.float64) for column in columns])

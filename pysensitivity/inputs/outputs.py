@@ -129,11 +129,11 @@ def sample_outputs(y: Any, name: str, table: Table, several: bool = False) -> Ou
 
 
 def design_outputs(
-    y: Any, n: int, design: Any, several: bool = False, noise: bool = False, own_order: bool = False
+    y: Any, n: int, design: Any, several: bool = False, noise: bool = False
 ) -> Outputs:
     """The outputs of the `n` points of a design, which stays as it is if they are unusable.
 
-    With `noise`, the user has said that the model is random. With `own_order`, we ran it.
+    With `noise`, the user has said that the model is random.
     """
     outputs = read_outputs(y, "y", n, several)
     if isinstance(y, pd.Series | pd.DataFrame) and _out_of_order(y.index):
@@ -143,7 +143,7 @@ def design_outputs(
             "numbers. If y is in order already, pass y.to_numpy()."
         )
     refuse_failed_runs(outputs, "y", design)
-    warn_of_runs(None if noise else design.X, outputs.values, "y", outputs.names, own_order)
+    warn_of_runs(None if noise else design.X, outputs.values, "y", outputs.names)
     return outputs
 
 

@@ -138,11 +138,14 @@ def run_model(
 
 @contextmanager
 def keeping_outputs(
-    design: Any, outputs: Callable[[], Outputs], what: str = "The estimate", more: str = ""
+    design: Any,
+    outputs: Callable[[], Outputs],
+    what: str = "The estimate",
+    remedy: str = "error.design.tell(error.y) once the cause is gone",
 ) -> Iterator[None]:
     """Around the work that follows the runs, so that Ctrl-C or a failure there loses none of them.
 
-    `more` has the further arguments that the user should then give to `tell`.
+    `remedy` is what the user should then call.
     """
     try:
         yield
@@ -156,7 +159,7 @@ def keeping_outputs(
     except (Exception, KeyboardInterrupt) as error:
         raise keeping_work(error)(
             f"{what} failed with {describe(error).rstrip('.')}. The model's outputs are kept as "
-            f".y: call error.design.tell(error.y{more}) once the cause is gone.",
+            f".y: call {remedy}.",
             design,
             outputs().plain(),
             np.empty(0, np.int64),

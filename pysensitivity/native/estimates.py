@@ -52,8 +52,7 @@ class Estimates:
     @property
     def subsets(self) -> Bools:
         """The players of each element."""
-        p = len(self.parts)
-        return members(np.arange(2**p), p) if len(self.elements) == 2**p else end_subsets(p)
+        return kept_subsets(len(self.parts), len(self.elements) == 2 ** len(self.parts))
 
     def element(self, subset: Collection[int]) -> Floats:
         """W_u, or NaN if it is not kept."""
@@ -87,6 +86,12 @@ def end_subsets(p: int) -> Bools:
     """The empty set, each player alone, all but each player, and the full set."""
     alone = np.eye(p, dtype=bool)
     return np.vstack([np.zeros(p, bool), alone, ~alone, np.ones(p, bool)])
+
+
+def kept_subsets(p: int, complete: bool | None = None) -> Bools:
+    """All subsets if `complete`, which is the default for few players, or the `end_subsets`."""
+    complete = p <= ALL_SUBSETS_UP_TO if complete is None else complete
+    return members(np.arange(2**p), p) if complete else end_subsets(p)
 
 
 def weighted_sum(stages: Sequence[Estimates], weights: Sequence[float]) -> Estimates:

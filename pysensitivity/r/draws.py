@@ -13,6 +13,7 @@ from .matrices import recycled
 from .stream import current
 
 _SCALARS = (float, int)
+_ONE = np.array(1)  # NumPy adds this in half the time that it takes for a Python number.
 
 
 def _length(n: Any) -> int:
@@ -67,7 +68,8 @@ def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
     >>> r.runif(3, min=[0, 10], max=[1, 20])
     array([ 0.26550866, 13.721239  ,  0.57285336])
     """
-    n = _length(n)
+    if type(n) is not int or n < 0:  # A sampler calls this for every point, so each call counts.
+        n = _length(n)
     if isinstance(min, _SCALARS) and isinstance(max, _SCALARS) and -inf < min < max < inf:
         return current().uniforms(n, float(min), float(max - min))
     low, high = _parameter(min, "min", n), _parameter(max, "max", n)
@@ -242,7 +244,7 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
     >>> r.sample(["a", "b"], 3, replace=True).tolist()
     ['a', 'b', 'a']
     """
-    items = None if np.isscalar(x) else np.ravel(x, order="F")
+    items = None if type(x) is int or np.isscalar(x) else np.ravel(x, order="F")
     n = arguments.count(x, "x", 0) if items is None else len(items)
     size = n if size is None else arguments.count(size, "size", 0)
     replace = arguments.flag(replace, "replace")
@@ -253,4 +255,4 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
     if n > 2**52:
         raise ValueError(f"x must be at most 2**52, as in R; got {x!r}.")
     drawn = current().samples(n, size, 1, replace)[0]
-    return drawn + 1 if items is None else items[drawn]
+    return drawn + _ONE if items is None else items[drawn]

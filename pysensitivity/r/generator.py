@@ -5,6 +5,7 @@ A small draw is then a slice of the batch, which costs about a microsecond and n
 
 from collections.abc import Callable
 from functools import cache
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -44,24 +45,29 @@ def _normal_quantile() -> Callable[[Floats], Floats]:
 
 
 class Generator:
-    """Uniforms in R's order. Those in `batch` from the position `used` on are still to come."""
+    """Uniforms in R's order. Those in `batch` from the position `used` on are still to come.
+
+    Threads take turns at whole draws, so whoever reads `batch` or moves `used` holds `turn`.
+    """
 
     def __init__(self, state: Ints) -> None:
-        self._twister = np.random.MT19937(0)
+        self._twister, self.turn = np.random.MT19937(0), RLock()
         self.restart(state)
 
     def restart(self, state: Ints) -> None:
         """Go on from a state in the form that `seeded_state` gives."""
         inner: Any = {"key": state[1:].tolist(), "pos": 0}
-        self._twister.state = {"bit_generator": "MT19937", "state": inner}
-        self._begin_batch(np.empty(0), WORDS)
-        self.used = int(state[0])
+        with self.turn:
+            self._twister.state = {"bit_generator": "MT19937", "state": inner}
+            self._begin_batch(np.empty(0), WORDS)
+            self.used = int(state[0])
 
     def state(self) -> Ints:
-        """The state that R has after the uniforms used so far."""
-        carried = len(self.batch) - len(self._outputs)
-        turn, last = divmod(max(self.used - carried - 1, 0), WORDS)
-        words = _untempered(self._outputs.reshape(-1, WORDS)[turn])
+        """The state that R has after the uniforms used so far: a position, then 624 words."""
+        with self.turn:
+            carried = self._size - len(self._outputs)
+            block, last = divmod(max(self.used - carried - 1, 0), WORDS)
+            words = _untempered(self._outputs.reshape(-1, WORDS)[block])
         return np.insert(words, 0, last + 1).astype(np.uint32)
 
     def refill(self) -> None:
@@ -75,33 +81,38 @@ class Generator:
         if outputs.min() == 0:
             batch[batch == 0] = _ZERO_WORD
         self._fine: Floats | None = None
-        self._scaled: dict[tuple[float, float], Floats] = {(0.0, 1.0): batch}
-        self.batch, self.used, self._outputs = batch, 0, outputs
+        self._scalings: dict[tuple[float, float], Floats] = {(0.0, 1.0): batch}
+        self._low, self._width, self._scaled = 0.0, 1.0, batch
+        self.batch, self._size, self.used, self._outputs = batch, len(batch), 0, outputs
 
     def uniforms(self, n: int, low: float = 0.0, width: float = 1.0) -> Floats:
-        if n > BATCH:
-            return _in_pieces(self.uniforms, n, BATCH, low, width)
-        if self.used + n > len(self.batch):
-            self.refill()
-        self.used = end = self.used + n
-        scaled = self._scaled.get((low, width))
-        if scaled is None:
-            if n > _SMALL_DRAW or len(self._scaled) > _MOST_SCALINGS:
-                return self.batch[end - n : end] * width + low
-            # A sampler asks for the same bounds again and again, so the whole batch is scaled once.
-            scaled = self._scaled[low, width] = self.batch * width + low
-        return scaled[end - n : end].copy()
+        with self.turn:
+            if (end := self.used + n) > self._size:
+                if n > BATCH:
+                    return _in_pieces(self.uniforms, n, BATCH, low, width)
+                self.refill()
+                end = n
+            self.used = end
+            if low != self._low or width != self._width:
+                if (scaled := self._scalings.get((low, width))) is None:
+                    if n > _SMALL_DRAW or len(self._scalings) > _MOST_SCALINGS:
+                        return self.batch[end - n : end] * width + low
+                    # A sampler repeats its bounds, so the whole batch is scaled once for each.
+                    scaled = self._scalings[low, width] = self.batch * width + low
+                self._low, self._width, self._scaled = low, width, scaled
+            return self._scaled[end - n : end].copy()
 
     def normals(self, n: int) -> Floats:
         """R joins two uniforms into one of more digits, and takes its normal quantile."""
-        if 2 * n > BATCH:
-            return _in_pieces(self._many_normals, n, BATCH // 2)
-        if self.used + 2 * n > len(self.batch):
-            self.refill()
-        if self._fine is None:
-            self._fine = _joined(self.batch[:-1], self.batch[1:])
-        self.used = end = self.used + 2 * n
-        return _normal_quantile()(self._fine[end - 2 * n : end : 2])
+        with self.turn:
+            if 2 * n > BATCH:
+                return _in_pieces(self._many_normals, n, BATCH // 2)
+            if self.used + 2 * n > self._size:
+                self.refill()
+            if self._fine is None:
+                self._fine = _joined(self.batch[:-1], self.batch[1:])
+            self.used = end = self.used + 2 * n
+            return _normal_quantile()(self._fine[end - 2 * n : end : 2])
 
     def _many_normals(self, n: int) -> Floats:
         uniforms = self.uniforms(2 * n)

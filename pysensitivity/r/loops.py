@@ -48,7 +48,7 @@ class Loop:
             return self.interpreted
         from ..core.jit import kernel
 
-        self._compiled = kernel(nogil=False)(self.function)
+        self._compiled = kernel()(self.function)
         return self._compiled
 
     def interpreted(self, *values: Any) -> tuple[int, int]:
@@ -79,29 +79,33 @@ def indices(
         needed = (2 if left > LARGEST_INTEGER else 1) if rounding else bits // 16 + 1
         if used + needed > len(uniforms):
             break
-        index = 0
-        if rounding:
-            fraction = uniforms[used]
-            if needed == 2:  # A second uniform supplies the bits after the first 25.
-                fraction = (int(2.0**25 * fraction) + uniforms[used + 1]) / 2.0**25
-            index = int(left * fraction)
-        else:
-            for at in range(used, used + needed):
-                index = (index << 16) | int(65536 * uniforms[at])
-            index &= (1 << bits) - 1
-        used += needed
-        if index >= left and not rounding:
-            continue
-        if len(pool):
-            left -= 1
-            out[done], pool[index] = pool[index], pool[left]
-            if left == n - size and done + 1 < len(out):
-                left, bits = n, all_bits
-                for i in range(n):
-                    pool[i] = i
-        else:
-            out[done] = index
-        done += 1
+        # The number of bits holds until the pool has shrunk to the size `least`.
+        least = max(1 << bits >> 1, n - size, left - 1 if rounding else 0) if len(pool) else 0
+        while left > least and done < len(out) and used + needed <= len(uniforms):
+            index = int(65536 * uniforms[used])
+            if rounding:
+                fraction = uniforms[used]
+                if needed == 2:  # A second uniform supplies the bits after the first 25.
+                    fraction = (int(2.0**25 * fraction) + uniforms[used + 1]) / 2.0**25
+                index = min(int(left * fraction), left - 1)
+            else:
+                at = used + 1
+                while at < used + needed:
+                    index, at = (index << 16) | int(65536 * uniforms[at]), at + 1
+                index &= (1 << bits) - 1
+            # A processor cannot predict which tries are rejected, so they take the same steps as
+            # the others. They leave the pool as it is, and the next try overwrites their entry.
+            accepted, index = index < left, min(index, left - 1)
+            if len(pool):
+                out[done], pool[index] = pool[index], pool[left - 1]
+                left -= accepted
+            else:
+                out[done] = index
+            used, done = used + needed, done + accepted
+        if len(pool) and left == n - size and done < len(out):
+            left, bits = n, all_bits
+            for i in range(n):
+                pool[i] = i
     return used, done
 
 

@@ -4,7 +4,6 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Lock
 from typing import Literal
 
 import numpy as np
@@ -22,40 +21,22 @@ SampleKind = Literal["Rejection", "Rounding"]
 _KIND_CODES: dict[SampleKind, int] = {"Rounding": 403, "Rejection": 10403}
 
 
-class Stream:
-    """A generator and a sample kind. Indices count from 0. Threads take turns at whole draws."""
+class Stream(Generator):
+    """A generator with a sample kind, and the draws of uneven length. Indices count from 0."""
 
     def __init__(self, seed: int, kind: SampleKind) -> None:
-        self._generator, self.kind, self._turn = Generator(seeded_state(seed)), kind, Lock()
-
-    @property
-    def state(self) -> Ints:
-        """A position, then the generator's 624 words."""
-        with self._turn:
-            return self._generator.state()
-
-    @state.setter
-    def state(self, state: Ints) -> None:
-        with self._turn:
-            self._generator.restart(state)
-
-    def uniforms(self, n: int, low: float = 0.0, width: float = 1.0) -> Floats:
-        with self._turn:
-            return self._generator.uniforms(n, low, width)
-
-    def normals(self, n: int) -> Floats:
-        with self._turn:
-            return self._generator.normals(n)
+        super().__init__(seeded_state(seed))
+        self.kind = kind
 
     def exponentials(self, n: int) -> Floats:
         out = np.empty(n)
-        with self._turn:
-            loops.exponentials.fill(self._generator, out)
+        with self.turn:
+            loops.exponentials.fill(self, out)
         return out
 
     def samples(self, n: int, size: int, times: int = 1, replace: bool = False) -> Ints:
-        with self._turn:
-            return draw_samples(self._generator, self.kind == "Rounding", n, size, times, replace)
+        with self.turn:
+            return draw_samples(self, self.kind == "Rounding", n, size, times, replace)
 
 
 # The shared stream is the default value, changed in place: a notebook runs each cell in a context
@@ -101,7 +82,8 @@ def set_seed(seed: float | None, sample_kind: SampleKind | None = None) -> None:
     array([0.26550866, 0.3721239 ])
     """
     stream, (number, kind) = current(), _checked(seed, sample_kind)
-    stream.state, stream.kind = seeded_state(number), kind
+    stream.restart(seeded_state(number))
+    stream.kind = kind
 
 
 @contextmanager
@@ -160,7 +142,7 @@ def get_state() -> Ints:
     [10403, 624, -169270483]
     """
     stream = current()
-    return np.insert(stream.state.view(np.int32), 0, _KIND_CODES[stream.kind])
+    return np.insert(stream.state().view(np.int32), 0, _KIND_CODES[stream.kind])
 
 
 def set_state(state: ArrayLike) -> None:
@@ -204,4 +186,5 @@ def set_state(state: ArrayLike) -> None:
             "place, and not only zeros after it. Copy .Random.seed again, whole."
         )
     stream = current()
-    stream.state, stream.kind = values[1:].astype(np.int32).view(np.uint32), kinds[int(values[0])]
+    stream.restart(values[1:].astype(np.int32).view(np.uint32))
+    stream.kind = kinds[int(values[0])]

@@ -285,7 +285,7 @@ def test_n_inner_is_not_silently_ignored():
 
 
 def test_a_failing_surrogate_loses_no_runs():
-    with pytest.raises(ps.ModelError, match="The surrogate failed") as caught:
+    with pytest.raises(ps.ModelError, match=r"The surrogate failed.* or with True") as caught:
         ps.shapley_effects(total, GAUSSIAN, surrogate=ExtraTreeRegressor(max_depth=-1), rng=0)
     told = caught.value.design.tell(caught.value.y, surrogate=True)
     assert told.to_frame().equals(

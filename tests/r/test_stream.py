@@ -116,6 +116,21 @@ def test_a_seed_outlives_the_context_of_its_notebook_cell():
     assert contextvars.copy_context().run(r.runif, 1) == pytest.approx(0.2655086631)
 
 
+def test_threads_that_share_the_stream_get_each_number_once():
+    before = r.get_state()
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda _: r.runif(7, -1, 1), range(5000)))
+    r.set_state(before)
+    np.testing.assert_array_equal(np.sort(found, axis=None), np.sort(r.runif(35_000, -1, 1)))
+
+
+def test_small_draws_may_change_their_bounds_at_every_call():
+    bounds = [(0, 1), (-2, 3), (-2, 3), (0, 1), *((k, 2 * k) for k in range(1, 30)), (-2, 3)] * 200
+    expected = numpy_uniforms(3 * len(bounds)).reshape(-1, 3) * np.diff(bounds)
+    found = [r.runif(3, low, high) for low, high in bounds]
+    np.testing.assert_array_equal(found, expected + np.array(bounds)[:, :1])
+
+
 def test_threads_inside_with_seed_do_not_disturb_each_other():
     before, barrier = r.get_state(), Barrier(4)
 

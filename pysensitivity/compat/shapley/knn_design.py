@@ -91,8 +91,11 @@ class KnnDesign(RDesign):
     def _table(self) -> Table:
         return read_table(self.X)
 
-    def _read_outputs(self, y: Any, own_order: bool = False) -> Outputs:
+    def _read_outputs(self, y: Any) -> Outputs:
         return sample_outputs(y, "y", self._table(), self._several_outputs)
+
+    def _check_own_runs(self, outputs: Outputs) -> None:
+        self._read_outputs(outputs)
 
     def _coordinates(self, table: Table, outputs: Outputs, real: Bools, rescale: bool) -> Floats:
         """The sample as the distances see it, after the warnings about it."""

@@ -5,7 +5,7 @@ neighbours, and more rows do not help. So each mean is also taken with the ties 
 and a warning follows if that moves an index.
 """
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from ...errors import warn
 
 UNTIED = -1
 
+_TERMS_AT_ONCE = 1 << 13
 _LARGEST_QUIET_SHIFT = 0.04
 _FAIR_USES = 4  # A row that ends the neighbours of more queries than this is favoured.
 _CHANCE = 4  # A sum within this many standard errors of 0 may be noise in one of many subsets.
@@ -57,18 +58,35 @@ def mean_variances(
     `count` is told the number of queries in each answer, to show progress.
     """
     totals, shifts = np.zeros((2, size, y.shape[1]))
-    counts = np.zeros((size, 1))
+    counts = np.zeros(size)
     with closing(answers):
-        for label, (by_rule, at_random) in answers:
-            terms = conditional_variance(y.take(by_rule, axis=0))
-            totals[label] += terms.sum(axis=0)
-            counts[label] += len(terms)
-            if len(tied := np.flatnonzero(at_random[0] != UNTIED)):
-                others = conditional_variance(y.take(at_random[:, tied], axis=0))
-                shifts[label] += _shift(others - terms[tied], by_rule[-1, tied])
-            count(len(terms))
-    counts[counts == 0] = 1
-    return Twofold(totals / counts, (totals + shifts) / counts)
+        for batch in _in_batches(answers, _TERMS_AT_ONCE // y.shape[1], count):
+            by_rule = np.hstack([both[0] for _, both in batch])
+            terms, stop = conditional_variance(y.take(by_rule, axis=0)), 0
+            for label, both in batch:
+                start, stop = stop, stop + both.shape[2]
+                totals[label] += terms[start:stop].sum(axis=0)
+                counts[label] += stop - start
+                if len(tied := (both[1, 0] != UNTIED).nonzero()[0]):
+                    others = conditional_variance(y.take(both[1][:, tied], axis=0))
+                    shifts[label] += _shift(others - terms[start + tied], both[0, -1, tied])
+    divisors = np.maximum(counts, 1)[:, None]
+    return Twofold(totals / divisors, (totals + shifts) / divisors)
+
+
+def _in_batches(
+    answers: Iterable[tuple[int, Ints]], least: int, count: Callable[[int], Any]
+) -> Iterator[list[tuple[int, Ints]]]:
+    """Lists of answers with `least` queries. NumPy takes as long for ten queries as for 1,000."""
+    batch, queries = [], 0
+    for label, both in answers:
+        batch.append((label, both))
+        count(both.shape[2])
+        if (queries := queries + both.shape[2]) >= least:
+            yield batch
+            batch, queries = [], 0
+    if batch:
+        yield batch
 
 
 def _shift(changes: Floats, winners: Ints) -> Floats:

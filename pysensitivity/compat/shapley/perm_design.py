@@ -14,6 +14,7 @@ from ...views.progress import progress_bar
 RSampler = Callable[..., Any]
 
 _BATCH_VALUES = 1 << 21
+_FLOAT = np.dtype(np.float64)
 _BLOCKS = (
     "If it was ported from R, note that Sigma[Sj, Sj] is only a diagonal in NumPy: R's block is "
     "Sigma[np.ix_(Sj, Sj)]."
@@ -54,20 +55,22 @@ def draw_design(Xall: RSampler, Xset: RSampler, perms: Ints, Nv: int, No: int, N
 
 def _by_calls(Xset: RSampler, orders: Ints, No: int, Ni: int) -> Floats:
     m, d = orders.shape
-    by_position = np.empty((m, d - 1, No, Ni, d))
-    outer = np.empty((m, d - 1, No, d))
     orders = orders.view()
     orders.flags.writeable = False  # The sampler gets views of it, and must not change them.
-    for i, order in enumerate(orders):
-        for j in range(1, d):
+    # Appending bytes is the quickest way to keep a small matrix that the sampler may overwrite.
+    steps = [(j, (No, d - j), (Ni, j), bytearray(), bytearray()) for j in range(1, d)]
+    points = range(No)
+    for order in orders:
+        for j, outer_shape, inner_shape, outer, inner in steps:
             Sj, Sjc = order[:j], order[j:]
-            call = (No, Sjc, None, None)
-            outer[i, j - 1, :, j:] = _drawn(Xset, (No, d - j), "Xset", call)
-            for k in range(No):
-                inner = (Ni, Sj, Sjc, outer[i, j - 1, k, j:].copy())
-                by_position[i, j - 1, k, :, :j] = _drawn(Xset, (Ni, j), "Xset", inner)
-    for j in range(1, d):
-        by_position[:, j - 1, :, :, j:] = outer[:, j - 1, :, None, j:]
+            given = _drawn(Xset, outer_shape, "Xset", (No, Sjc, None, None)).copy()
+            outer += given.tobytes()
+            for k in points:
+                inner += _drawn(Xset, inner_shape, "Xset", (Ni, Sj, Sjc, given[k])).tobytes()
+    by_position = np.empty((m, d - 1, No, Ni, d))
+    for j, _, _, outer, inner in steps:
+        by_position[:, j - 1, :, :, :j] = np.frombuffer(inner).reshape(m, No, Ni, j)
+        by_position[:, j - 1, :, :, j:] = np.frombuffer(outer).reshape(m, No, 1, d - j)
     return np.moveaxis(by_input(np.moveaxis(by_position, -1, 1), orders), 1, -1)
 
 
@@ -80,7 +83,7 @@ def _drawn(draw: RSampler, shape: tuple[int, int], sampler: str, call: tuple[Any
             error.add_note(f"This was in {_shown(sampler, call)}. {_BLOCKS}")
         raise
     try:
-        values = np.asarray(returned, dtype=np.float64)
+        values = np.asarray(returned, _FLOAT)
     except (TypeError, ValueError):
         found = "values that are not numbers"
     else:

@@ -91,5 +91,7 @@ def stack_blocks(A: Sample, B: Sample, from_b: Bools) -> Sample:
 
 def _blocks(A: Floats, B: Floats, from_b: Bools) -> Floats:
     """The result is stored by column, as most models read it."""
-    columns = np.where(from_b.T[..., None], B.T[:, None], A.T[:, None])
-    return np.ascontiguousarray(columns).reshape(len(columns), -1).T
+    columns = np.empty((A.shape[1], len(from_b), len(A)))
+    for j, column in enumerate(columns):
+        column[~from_b[:, j]], column[from_b[:, j]] = A[:, j], B[:, j]
+    return columns.reshape(len(columns), -1).T

@@ -1,5 +1,7 @@
 """The fast pass over the tree. It answers most queries, and lists the rest for `ties`."""
 
+import threading
+
 import numpy as np
 
 from ..types import Floats, Ints
@@ -17,9 +19,15 @@ Path = tuple[Floats, Ints, Ints]
 child that is still to be visited. Level 0 has the distances to the points of a chunk."""
 
 
-def empty_path() -> Path:
-    node, pending = np.empty(_MAX_LEVELS, np.int64), np.empty(_MAX_LEVELS, np.int64)
-    return empty_chunks(1, _MAX_LEVELS)[0], node, pending
+class _OwnPath(threading.local):
+    """Each thread keeps one path for all its searches, since aligning a new one takes long."""
+
+    def __init__(self) -> None:
+        node, pending = np.empty(_MAX_LEVELS, np.int64), np.empty(_MAX_LEVELS, np.int64)
+        self.path: Path = empty_chunks(1, _MAX_LEVELS)[0], node, pending
+
+
+this_thread = _OwnPath()
 
 
 @kernel()

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..parallel import Cancellation, default_threads, share_out
 from ..types import Bools, Floats, Ints
-from .query import empty_path, query_tree
+from .query import query_tree, this_thread
 from .ties import Doubts, Metric, Rounding, round_exactly, settle, shortlist
 from .tree import Tree, build_tree, flat_tree
 
@@ -19,6 +19,7 @@ _SLICE_WORK = 1 << 30  # A search can be stopped after this many differences.
 _BLOCK_WORK = 1 << 26  # A block of this many differences takes about 0.01 s.
 _CANDIDATES = 1 << 13  # Doubts are settled once they list about this many points.
 _NO_RANKS, _NO_KEYS = np.empty((0, 0), np.int32), np.empty(0, np.uint64)
+_COUNTING: Ints = np.arange(_TREE_QUERIES, dtype=np.int64)
 _NO_DRAWS = np.empty((0, 0), np.int32)
 
 
@@ -50,7 +51,7 @@ class Space:
         # The values are kept as columns by rows. Adding 0 turns -0.0 into 0.0.
         self.values = np.add(values.T, 0.0, order="C")
         self.categorical, self.weights, self.rounding = categorical, weights, rounding
-        self._mixed = bool(categorical.any())
+        self._kinds = categorical.tolist()
         repeats = [np.unique(column, return_counts=True)[1].max() for column in self.values]
         self._repetitive = np.array(repeats) > _FEW_REPEATS
         self._flat = flat_tree(self.values)
@@ -62,26 +63,18 @@ class Space:
 
         For each query that a tie decides, `drawn` gets a random choice among the tied rows.
         """
-        columns, queries = search.columns.astype(np.int64), search.queries.astype(np.int64)
-        n_real = d = len(columns)
-        summed = np.arange(d, dtype=np.int64)
-        if self._mixed:  # The fast pass wants the real columns first.
-            kinds = self.categorical[columns]
-            moved = kinds.argsort(kind="stable")
-            columns, summed = columns[moved], moved.argsort()
-            n_real -= int(np.count_nonzero(kinds))
-        weights = self.weights[columns]
+        queries, n = np.array(search.queries, np.int64), self.values.shape[1]
+        columns, summed, n_real = self._real_first(search.columns)
+        d, weights = len(columns), self.weights[columns]
         if len(queries) < _TREE_QUERIES:
-            tree, turns = self._flat, np.arange(len(queries), dtype=np.int64)
+            tree, turns = self._flat, _COUNTING[: len(queries)]
         else:
             merge = bool(self._repetitive[columns].all())
             tree = build_tree(self.values, columns, weights, n_real, merge)
-            columns = np.arange(d, dtype=np.int64)
-            turns = tree.place[queries].argsort()  # Queries in the tree's order share the cache.
-        metric = (columns, weights, n_real, np.empty(d))
-        n, out, path = self.values.shape[1], np.empty((k, len(queries)), np.int32), empty_path()
-        cases, size = np.empty((len(queries), 3), np.int64), n + _CANDIDATES
-        doubts = Doubts(cases, np.empty(size), np.empty(size, np.int64))
+            columns, turns = np.arange(d, dtype=np.int64), self._turns(tree, queries)
+        metric, path = (columns, weights, n_real, np.empty(d)), this_thread.path
+        out, cases = np.empty((k, len(queries)), np.int32), np.empty((len(queries), 3), np.int64)
+        doubts = Doubts(cases, np.empty(n + _CANDIDATES), np.empty(n + _CANDIDATES, np.int64))
         step = max(1, _SLICE_WORK // (n * d + 16 * k * k))
         while len(turns):
             if stop is not None:
@@ -93,12 +86,25 @@ class Space:
                 self._settle(search, tree, metric, summed, left, out, drawn)
         return out
 
+    def _real_first(self, columns: Ints) -> tuple[Ints, list[int], int]:
+        """The columns as the fast pass wants them, where each went, and how many are real."""
+        listed = columns.tolist()
+        kinds = [self._kinds[j] for j in listed]
+        moved = sorted(range(len(listed)), key=kinds.__getitem__)
+        places = sorted(range(len(listed)), key=moved.__getitem__)
+        return np.array([listed[i] for i in moved], np.int64), places, kinds.count(False)
+
+    def _turns(self, tree: Tree, queries: Ints) -> Ints:
+        """Queries that take their turns in the order of the tree share the processor's cache."""
+        every_row = len(queries) == len(tree.rows) and (queries == self._flat.rows).all()
+        return tree.rows if every_row else tree.place[queries].argsort()
+
     def _settle(
         self,
         search: Search,
         tree: Tree,
         metric: Metric,
-        summed: Ints,
+        summed: list[int],
         doubts: Doubts,
         out: Ints,
         drawn: Ints,
@@ -110,7 +116,7 @@ class Space:
         if not tolerant:
             owners = tree.place[search.queries[doubts.cases[:, 0]]]
             root = self.rounding == Rounding.ROOT
-            round_exactly(tree.points, owners, metric, summed, root, doubts)
+            round_exactly(tree.points, owners, metric, np.array(summed, np.int64), root, doubts)
         ranks = _NO_RANKS if search.ranks is None else search.ranks
         keys = _NO_KEYS if search.keys is None else search.keys
         room = np.empty(k + 1), np.empty(k + 1, np.int64)

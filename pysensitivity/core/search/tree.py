@@ -61,13 +61,9 @@ def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merg
         order = rows[leader == rows]
     else:
         order = rows
-    sizes = [-(-len(order) // LANES)]
-    while sizes[-1] > 1:
-        sizes.append(-(-sizes[-1] // LANES))
-    starts = np.cumsum([0, *sizes, *sizes[1:]], dtype=np.int64)
-    chunks, end = empty_chunks(starts[-1], d), starts[len(sizes)]
-    points, low, high = chunks[: sizes[0]], chunks[sizes[0] : end], chunks[end:]
-    levels = starts[1 : len(sizes)] - sizes[0]
+    leaves, boxes, starts = _layout(len(order))
+    chunks, levels = empty_chunks(leaves + 2 * boxes, d), np.array(starts, np.int64)
+    points, low, high = chunks[:leaves], chunks[leaves : leaves + boxes], chunks[leaves + boxes :]
     place = np.empty(n, np.int64)
     stack = np.empty((128, 2), np.int64)
     _order_points(values, columns, weights, n_real, order, np.empty(len(order)), stack)
@@ -78,6 +74,17 @@ def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merg
     first = np.concatenate([[0], np.cumsum(np.bincount(place))], dtype=np.int64)
     _list_rows(place, first.copy(), rows)
     return Tree(points, first, rows, place, low, high, levels)
+
+
+def _layout(count: int) -> tuple[int, int, list[int]]:
+    """For so many points: their chunks, the chunks of boxes, and where each level starts."""
+    leaves = size = -(-count // LANES)
+    boxes, starts = 0, []
+    while size > 1:
+        size = -(-size // LANES)
+        starts.append(boxes)
+        boxes += size
+    return leaves, boxes, starts
 
 
 @kernel()

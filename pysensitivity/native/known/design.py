@@ -25,6 +25,11 @@ from .estimators import ESTIMATORS
 from .plan import Plan, stacked
 from .regressors import READY_MADE, SurrogateLike, read_surrogate
 
+_FAILED_SURROGATE = (
+    "The surrogate",
+    "error.design.tell(error.y, surrogate=...) with another regressor, or with True",
+)
+
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class ShapleyDesign(Saveable):
@@ -169,7 +174,7 @@ def finish(
     inputs, regressor = _code(design) if refits else (None, None)
     with keeping_outputs(design, lambda: outputs):
         centred = centre(outputs, "y", design, in_place=not refits)
-    failure = ("The estimate", "") if regressor is None else ("The surrogate", ", surrogate=...")
+    failure = () if regressor is None else _FAILED_SURROGATE
     kept = (lambda: outputs) if refits else (lambda: centred.restored(outputs))
     with keeping_outputs(design, kept, *failure):
         runs = Runs(

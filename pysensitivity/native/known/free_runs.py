@@ -15,10 +15,9 @@ from ...core.fitting.independent import (
 )
 from ...core.fitting.learners import Exponential, Function, held_constant, learn_expansion
 from ...core.players import Players
-from ...core.subsets import members
-from ...core.types import Bools, Floats
+from ...core.types import Floats
 from ...distributions.base import Distribution
-from ..estimates import ALL_SUBSETS_UP_TO, Estimates, end_subsets, weighted_sum
+from ..estimates import Estimates, kept_subsets, weighted_sum
 from ..method import DOUBLE_MC, Method
 from .coupled import Coupled
 from .input_space import InputSpace
@@ -97,7 +96,7 @@ def _exact(expansion: Expansion, players: Players) -> Estimates:
     columns, variances = interaction_variances(expansion, laws)
     coarse = interaction_variances(expansion, list(map(thinned, laws)))[1]
     shares, sets = _with_integration_error(variances, coarse), players.holding(columns)
-    elements = np.tensordot(_kept_subsets(players.count) @ sets.T, shares, 1)
+    elements = np.tensordot(kept_subsets(players.count) @ sets.T, shares, 1)
     return Estimates(shared_equally(sets, shares), elements, elements[-1].copy(), [2])
 
 
@@ -108,7 +107,7 @@ def _exact_product(function: Function, players: Players) -> Estimates | None:
     """
     if not isinstance(function, Exponential) or not isinstance(function.exponent, Expansion):
         return None
-    exponent, subsets, found = function.exponent, _kept_subsets(players.count), []
+    exponent, subsets, found = function.exponent, kept_subsets(players.count), []
     if max(map(len, exponent.terms)) > 1:
         return None
     for laws in (exponent.factors.nodes, list(map(thinned, exponent.factors.nodes))):
@@ -125,7 +124,3 @@ def _with_integration_error(fine: Floats, coarse: Floats) -> Floats:
     """Estimates of one output. Two deviations stand for the change on thinned nodes."""
     error = coarse - fine
     return np.column_stack([fine, error, -error])[..., None]
-
-
-def _kept_subsets(p: int) -> Bools:
-    return members(np.arange(2**p), p) if p <= ALL_SUBSETS_UP_TO else end_subsets(p)
