@@ -35,6 +35,16 @@ def block(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
     return matrix[rows[..., :, None], columns[..., None, :]]
 
 
+def stacked_blocks(matrices: Floats, which: Ints, rows: Ints, columns: Ints) -> Floats:
+    """As `block`, where each pair of lists picks from the matrix `which` of a stack.
+
+    One flat index is several times quicker than three.
+    """
+    height, width = matrices.shape[-2:]
+    starts = (which[..., None] * height + rows) * width
+    return matrices.take(starts[..., :, None] + columns[..., None, :])
+
+
 def condition(
     cov: Floats, free: Ints, given: Ints, tol: float | None = None
 ) -> tuple[Floats, Floats]:

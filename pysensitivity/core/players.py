@@ -23,6 +23,8 @@ class Players:
 
     def column_orders(self, orders: Ints) -> Ints:
         """Orders of the players as orders of the columns, in which a player's stand together."""
+        if np.array_equal(self.of_column, np.arange(orders.shape[-1])):
+            return orders.astype(np.int64)
         return np.argsort(np.argsort(orders)[..., self.of_column], kind="stable")
 
     def holding(self, columns: Bools) -> Bools:

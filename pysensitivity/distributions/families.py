@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from .. import arguments
-from ..core.gaussian import block, cholesky, condition, symmetric_root
+from ..core.gaussian import block, cholesky, condition, stacked_blocks, symmetric_root
 from ..core.types import Floats, Ints
 from ..errors import listing
 from .base import Distribution
@@ -74,8 +74,8 @@ class _LatentGaussian(Distribution):
         order = np.asarray(order)
         back = np.argsort(order, axis=-1)
         factor = cholesky(block(self._cov, order, order))
-        factor = np.take_along_axis(factor, back[..., :, None], axis=-2)
-        factor = np.take_along_axis(factor, back[..., None, :], axis=-1)
+        each = np.arange(order[..., 0].size).reshape(order.shape[:-1])
+        factor = stacked_blocks(factor, each, back, back)
         return self._reveal(ndtri(uniforms) @ factor.swapaxes(-1, -2), np.arange(self.d))
 
     def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:
@@ -86,9 +86,8 @@ class _LatentGaussian(Distribution):
         _, first, which = np.unique(keys, return_index=True, return_inverse=True)
         slopes, left = condition(self._cov, sets[first, :k], sets[first, k:])
         row, column = free.argsort().argsort(), given.argsort().argsort()
-        which = which[:, None, None]
-        root = symmetric_root(left)[which, row[:, :, None], row[:, None, :]]
-        centre = values @ slopes[which, row[:, None, :], column[:, :, None]]
+        root = stacked_blocks(symmetric_root(left), which, row, row)
+        centre = values @ stacked_blocks(slopes.swapaxes(1, 2), which, column, row)
         return draws.reshape(*draws.shape[:2], -1, k) @ root[:, None] + centre[:, :, None]
 
 

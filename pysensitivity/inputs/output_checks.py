@@ -55,8 +55,10 @@ def warn_of_runs(
     """
     if warn_of_values(y, name, names) or X is None or not (tried := _tried(y)).size:
         return
-    points, chosen = _as_numbers(X), y[:, tried]
-    chosen = (chosen - chosen[0]) / np.ptp(chosen, axis=0)
+    points, chosen = _as_numbers(X), y.take(tried, axis=1)
+    chosen -= chosen[0].copy()  # All is done in this one copy, as y may fill most of the memory.
+    chosen /= np.ptp(chosen, axis=0)
+    chosen -= chosen.mean(axis=0)
     if not own_order and unrelated(points, chosen):
         warn(
             f"{name} shows no dependence on the points of the design, so the results probably mean "
@@ -65,7 +67,8 @@ def warn_of_runs(
         )
         return
     head = slice(NOISE_VALUES // points.shape[1])
-    shares = noise_shares(points[head], chosen[: len(points)][head], chosen.std(axis=0))
+    spread = np.sqrt(np.einsum("ij,ij->j", chosen, chosen) / len(chosen))
+    shares = noise_shares(points[head], chosen[: len(points)][head], spread)
     if shares.any():
         warn(
             f"{_subject(name, names, tried[shares.argmax()])} differs between points that are all "

@@ -45,7 +45,8 @@ def draw_design(Xall: RSampler, Xset: RSampler, perms: Ints, Nv: int, No: int, N
                 inputs.nested_points(orders, No, Ni) if inputs else _by_calls(Xset, orders, No, Ni)
             )
             bar.update(len(orders))
-    if (rows := np.flatnonzero(~np.isfinite(X).all(axis=1))).size:
+    if not (finite := np.isfinite(X)).all():
+        rows = np.flatnonzero(~finite.all(axis=1))
         raise ValueError(
             f"{'Xall' if rows[0] < Nv else 'Xset'} returned missing or infinite values, in rows "
             f"{listing(rows)} of the design (counted from 0). Make it return finite numbers."
