@@ -4,7 +4,7 @@ BIN := .venv/bin
 # mkdocstrings looks on the PATH for ruff, with which it lays out signatures.
 BUILD_DOCS := PATH="$(CURDIR)/$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 
-.PHONY: demo test test-package test-pages-and-parity docs parity record figures benchmark
+.PHONY: demo test test-first-half test-second-half docs parity record figures benchmark
 
 demo: .venv/.installed
 	$(BIN)/python examples/diabetes.py
@@ -15,18 +15,21 @@ test: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -m r_parity_tests.environment --optional
-	$(MAKE) --no-print-directory -j2 $(IN_TURN) test-package test-pages-and-parity
+	$(MAKE) --no-print-directory -j2 $(IN_TURN) test-first-half test-second-half
 
 # The two halves of the tests run side by side, with one thread each for linear algebra.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 IN_TURN := $(if $(filter output-sync,$(.FEATURES)),--output-sync)
 
-test-package:
-	$(PYTEST) tests
+# These tests go to the second half, so that both halves take about as long.
+MOVED := tests/core tests/inputs tests/test_workers.py
 
-test-pages-and-parity:
+test-first-half:
+	$(PYTEST) tests $(MOVED:%=--ignore=%)
+
+test-second-half:
 	$(BUILD_DOCS)
-	$(PYTEST) pysensitivity r_parity_tests vignettes
+	$(PYTEST) $(MOVED) pysensitivity r_parity_tests vignettes
 
 # Builds the manual. Open site/index.html.
 docs: .venv/.installed-docs

@@ -192,6 +192,23 @@ def test_a_sampler_that_indexes_a_block_as_in_r_is_pointed_to_ix(Xset):
         ps.shapleyPermRand(total, GAUSSIAN.Xall, Xset, 3, 10, 5)
 
 
+def test_a_sampler_may_reuse_its_matrix_and_overwrite_what_it_is_given():
+    room = np.empty(100)
+
+    def frugal(n, Sj, Sjc, xjc):
+        drawn = GAUSSIAN.Xset(n, Sj, Sjc, xjc)
+        if xjc is not None:
+            xjc[:] = np.nan
+        room[: drawn.size] = drawn.ravel()
+        return room[: drawn.size].reshape(drawn.shape)
+
+    def design(Xset):
+        with r.with_seed(1):
+            return ps.shapleyPermEx(None, GAUSSIAN.Xall, Xset, 3, 10, No=4).X
+
+    np.testing.assert_allclose(design(frugal), design(GAUSSIAN.Xset), atol=1e-12)
+
+
 def test_one_weight_for_each_row_gets_a_short_error():
     X = GAUSSIAN.Xall(4000).round()
     with pytest.raises(ValueError, match=r"got 4,000 numbers.*not the rows") as caught:

@@ -9,9 +9,7 @@ import numpy as np
 from ... import arguments
 from ...inputs.models import ModelLike
 from .design import check_size, run_design, samples_for
-from .estimators import (
-    SobolResult,
-)
+from .estimators import SobolResult
 
 
 def sobol(

@@ -8,9 +8,7 @@ from ...inputs.models import ModelLike
 from ..bootstrap import check_resamples, read_nboot
 from ..designs import read_r_model
 from ..printing import format_call
-from .estimators import (
-    Pooled,
-)
+from .estimators import Pooled
 from .result import SobolDesign
 from .samples import Samples, read_samples, stack_blocks
 
