@@ -195,6 +195,19 @@ def test_only_a_process_that_compiles_says_so(tmp_path):
     assert second == b""
 
 
+@pytest.mark.parametrize("setting", ["enable", "disable"])
+def test_compiling_leaves_the_garbage_collector_as_it_was_even_if_it_fails(tmp_path, setting):
+    code = (
+        "import contextlib, gc, numpy as np; from pysensitivity.core.search import tree\n"
+        f"gc.{setting}(); tree._list_rows(*np.zeros((3, 1), int))\n"
+        "with contextlib.suppress(Exception): tree._list_rows(1, 2, 3)\n"
+        "print(gc.isenabled())"
+    )
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=variables, text=True)
+    assert printed.strip() == str(setting == "enable")
+
+
 def test_equal_rows_become_one_point():
     """This is why a binary column does not make the search quadratic."""
     values = np.random.default_rng(0).integers(2, size=(2, 100_000)).astype(float)

@@ -1,5 +1,6 @@
 """How the kernels of the search are compiled: quickly, and with a word to the user who waits."""
 
+import gc
 import logging
 from collections.abc import Callable
 from threading import Lock
@@ -38,8 +39,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
         self._given = Lock()
 
     def on_start(self, started: Any) -> None:
-        module = str(started.data["dispatcher"].py_func.__module__)
-        if module.startswith(f"{__package__}.") and self._given.acquire(blocking=False):
+        if _is_ours(started) and self._given.acquire(blocking=False):
             logging.getLogger("pysensitivity").warning(
                 "pysensitivity is compiling its neighbour search. This takes a few seconds, and "
                 "later runs load it from disk."
@@ -49,4 +49,28 @@ class _Notice(event.Listener):  # type: ignore[misc]
         pass
 
 
+class _Pause(event.Listener):  # type: ignore[misc]
+    """Stops Python's garbage collector while a kernel compiles, which saves a tenth of the time.
+
+    numba compiles on one thread at a time, and a kernel's callees within its own turn.
+    """
+
+    def __init__(self) -> None:
+        self._was_on: list[bool] = []
+
+    def on_start(self, started: Any) -> None:
+        if _is_ours(started):
+            self._was_on.append(gc.isenabled())
+            gc.disable()
+
+    def on_end(self, ended: Any) -> None:
+        if _is_ours(ended) and self._was_on.pop():
+            gc.enable()
+
+
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith(f"{__package__}.")
+
+
 event.register("numba:compile", _Notice())
+event.register("numba:compile", _Pause())

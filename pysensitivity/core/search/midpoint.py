@@ -2,6 +2,7 @@
 
 It is slower than the tree of `Space`, and is here for its order: a tie goes to the row that the
 search meets first. Every comparison and every rounding decides that order, so none may change.
+The kernels avoid `min`, `max` and `int`, each of which numba would have to compile as well.
 """
 
 from typing import NamedTuple
@@ -69,17 +70,18 @@ def _grow(tree: MidpointTree, boxes: Floats, pending: Ints) -> None:
         column, least, most = _widest_column(points, rows, boxes[depth])
         low, high = boxes[depth, 0, column], boxes[depth, 1, column]
         middle = (low + high) / 2
-        cut = min(max(middle, least), most)
+        cut = least if middle < least else most if middle > most else middle
         below = _move_to_front(points, column, rows, cut)
         equal = _move_to_front(points, column, rows[below:], np.nextafter(cut, np.inf))
-        size = min(max(len(rows) // 2, below), below + equal)
+        half = len(rows) // 2
+        size = below if half < below else below + equal if half > below + equal else half
         if cut != middle:
             size = 1 if cut > middle else len(rows) - 1
         links[node, 0], cuts[node, 0], cuts[node, 1], cuts[node, 2] = column, cut, low, high
 
         for j in range(points.shape[1]):
             boxes[depth + 1, 0, j], boxes[depth + 1, 1, j] = boxes[depth, 0, j], boxes[depth, 1, j]
-        larger = int(2 * size < len(rows))
+        larger = 1 if 2 * size < len(rows) else 0
         for side in (larger, 1 - larger):
             first, last = (start + size, stop) if side else (start, start + size)
             if last - first == 1:
@@ -95,7 +97,8 @@ def _widest_column(points: Floats, rows: Ints, box: Floats) -> tuple[int, float,
     """Among the box's longest sides, the first column with the widest range, and that range."""
     longest = 0.0
     for j in range(points.shape[1]):
-        longest = max(longest, box[1, j] - box[0, j])
+        side = box[1, j] - box[0, j]
+        longest = side if side > longest else longest
     column, start, end = 0, 1.0, 0.0
     for j in range(points.shape[1]):
         side = box[1, j] - box[0, j]
@@ -103,7 +106,8 @@ def _widest_column(points: Floats, rows: Ints, box: Floats) -> tuple[int, float,
             continue
         least, most = np.inf, -np.inf
         for row in rows:
-            least, most = min(least, points[row, j]), max(most, points[row, j])
+            x = points[row, j]
+            least, most = x if x < least else least, x if x > most else most
         if most - least > end - start:
             column, start, end = j, least, most
     return column, start, end
@@ -147,8 +151,9 @@ def _search(
                 continue
             while node >= 0:
                 x, cut = points[query, links[node, 0]], cuts[node, 0]
-                high = int(x >= cut)
-                outside = max(x - cuts[node, 2] if high else cuts[node, 1] - x, 0.0)
+                high = 1 if x >= cut else 0
+                outside = x - cuts[node, 2] if high else cuts[node, 1] - x
+                outside = outside if outside > 0 else 0.0
                 waiting[depth] = links[node, 2 - high]
                 bounds[depth] = bound + ((x - cut) * (x - cut) - outside * outside)
                 node, depth = links[node, 1 + high], depth + 1

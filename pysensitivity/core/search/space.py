@@ -115,8 +115,8 @@ class Space:
         tolerant = self.rounding == Rounding.TOLERANT
         if not tolerant:
             owners = tree.place[search.queries[doubts.cases[:, 0]]]
-            root = self.rounding == Rounding.ROOT
-            round_exactly(tree.points, owners, metric, np.array(summed, np.int64), root, doubts)
+            extended = self.rounding == Rounding.EXTENDED or None
+            round_exactly(tree.points, owners, metric, np.array(summed, np.int64), extended, doubts)
         ranks = _NO_RANKS if search.ranks is None else search.ranks
         keys = _NO_KEYS if search.keys is None else search.keys
         room = np.empty(k + 1), np.empty(k + 1, np.int64)

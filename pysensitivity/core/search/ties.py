@@ -76,11 +76,17 @@ def shortlist(first: Ints, doubts: Doubts, k: int, tied: Bools) -> None:
 
 @kernel()
 def round_exactly(
-    points: Floats, owners: Ints, metric: Metric, summed: Ints, root: bool, doubts: Doubts
+    points: Floats,
+    owners: Ints,
+    metric: Metric,
+    summed: Ints,
+    extended: bool | None,
+    doubts: Doubts,
 ) -> None:
     """Sort each case's points again, by their distances as `Rounding.ROOT` or `EXTENDED` has them.
 
     `owners` has each case's own point, and `summed` the order in which the terms are added.
+    `extended` is True or None, since numba leaves out a branch only if it tests for None.
     """
     cases, distances, found = doubts
     columns, weights, n_real, terms = metric
@@ -94,7 +100,7 @@ def round_exactly(
                 gap -= points[own >> LANE_BITS, columns[j], own & (LANES - 1)]
                 terms[j] = gap * gap if j < n_real else weights[j] * (gap != 0.0)
                 total += terms[j]
-            if root:
+            if extended is None:
                 total = math.sqrt(total)
             elif total:
                 total = extended_sum(terms, zero, n_real) + extended_sum(terms, n_real, len(terms))
