@@ -12,6 +12,8 @@ from typing import Any
 
 from .report import duration
 
+_LEAST_SECONDS = 3
+
 
 def once(call: Callable[[], Any]) -> tuple[float, Any]:
     """The seconds on the clock, and what the call returned."""
@@ -23,10 +25,13 @@ def once(call: Callable[[], Any]) -> tuple[float, Any]:
 def medians(call: Callable[[Any], Any], options: Sequence[Any], repeats: int = 5) -> list[float]:
     """The seconds of `call` with each option, after a call that warms up.
 
-    The options take turns, so that a drift in the machine's speed touches them all alike.
+    The options take turns, so that a drift in the machine's speed touches them all alike. Short
+    calls are repeated for `_LEAST_SECONDS`, so that one slow moment cannot decide their median.
     """
     call(options[0])
-    rounds = [[once(partial(call, option))[0] for option in options] for _ in range(repeats)]
+    rounds: list[list[float]] = []
+    while len(rounds) < repeats or sum(map(sum, rounds)) < _LEAST_SECONDS:
+        rounds.append([once(partial(call, option))[0] for option in options])
     return [statistics.median(seconds) for seconds in zip(*rounds, strict=True)]
 
 

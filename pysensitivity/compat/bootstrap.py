@@ -15,8 +15,8 @@ from ..r.stream import current
 
 COLUMNS = ("original", "bias", "std. error", "min. c.i.", "max. c.i.")
 
-_DRAWN_AT_ONCE = 1 << 20
-_COUNTED_AT_ONCE = 1 << 19
+_DRAWN_AT_ONCE = 1 << 17  # So many positions stay in the processor's cache.
+_COUNTED_AT_ONCE = 1 << 18
 _BYTES_PER_ESTIMATE = 32
 
 
