@@ -17,6 +17,7 @@ from . import timing
 from .report import duration, short, table, times
 from .versus_r import in_r
 
+_TURNS = 3
 _OAT = {"type": "oat", "levels": 6, "grid.jump": 3}
 
 
@@ -25,7 +26,13 @@ def _row(name: str, setup: str, r_call: str, call: Any) -> list[str]:
         with r.with_seed(1):
             return np.asarray(call()).ravel("F")
 
-    (r_seconds, expected), (seconds,) = in_r(setup, r_call), timing.medians(seeded, [None])
+    # These calls are short enough to fall within one slow spell of the machine. So the languages
+    # take turns, and each gets its best turn.
+    r_seconds = seconds = np.inf
+    for _ in range(_TURNS):
+        their_turn, expected = in_r(setup, r_call)
+        r_seconds = min(r_seconds, their_turn)
+        seconds = min(seconds, *timing.medians(seeded, [None]))
     here = f"{duration(seconds)} ({times(r_seconds / seconds)})"
     return [name, duration(r_seconds), here, short(np.abs(seeded() - expected).max())]
 

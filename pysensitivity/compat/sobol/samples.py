@@ -62,6 +62,9 @@ def read_samples(X1: Any, X2: Any, matrices: bool, in_groups: bool) -> Samples:
 
 def _encoded(frame: pd.DataFrame, name: str, names: list[str]) -> tuple[Floats, list[str]]:
     """The sample as numbers, and the names of its columns of text or categories."""
+    if (frame.dtypes == np.float64).all():
+        refuse_missing(values := np.array(frame, order="F"), name, names)
+        return values, []
     advice = ' If these really are labels, convert it with astype("category").'
     columns = {
         label: encode(frame.iloc[:, j], f"Column {label!r} of {name}", advice=advice)
