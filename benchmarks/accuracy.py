@@ -23,7 +23,7 @@ def risk(problem: problems.Problem, repeats: int, rows: int = 0, **options: Any)
         rng = np.random.default_rng(seed)
         if rows:
             X = problem.inputs.sample(rows, rng)
-            data = (X, problem.model(X), problem.model)
+            data = (X, problem.model(X), problem.model if options["variant"] == "mix" else None)
             result = ps.shapley_effects_from_data(*data, budget=BUDGET, rng=rng, **options)
         else:
             result = ps.shapley_effects(
