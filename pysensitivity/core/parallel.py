@@ -1,4 +1,4 @@
-"""Sharing tasks out among threads, processes or a cluster, through joblib."""
+"""Sharing tasks out among threads, processes or a cluster, as joblib is set up to."""
 
 import os
 import sys

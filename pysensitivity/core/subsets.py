@@ -6,8 +6,10 @@ inputs, a row of booleans. Equation names are those of Broto, Bachoc and Depecke
 
 import math
 from itertools import chain, permutations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .types import Bools, Floats, Ints
 
@@ -75,9 +77,14 @@ def apportion(total: int, shares: Floats, least: int, most: float = np.inf) -> I
     return counts
 
 
+def row_keys(rows: NDArray[Any]) -> NDArray[np.void]:
+    """The bytes of each row of a matrix as one value, so that rows sort and compare quickly."""
+    packed = np.ascontiguousarray(np.packbits(rows, axis=1) if rows.dtype == bool else rows)
+    return packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel()
+
+
 def group_equal_rows(rows: Ints | Bools) -> list[Ints]:
     """The positions of each distinct row of a matrix, such as a list of subsets or of orders."""
-    packed = np.ascontiguousarray(np.packbits(rows, axis=1) if rows.dtype == bool else rows)
-    keys = packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel()
+    keys = row_keys(rows)
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(keys[order[1:]] != keys[order[:-1]]) + 1)

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from .. import arguments
 from ..core.gaussian import block, cholesky, condition, stacked_blocks, symmetric_root
+from ..core.subsets import row_keys
 from ..core.types import Floats, Ints
 from ..errors import listing
 from .base import Distribution
@@ -82,8 +83,7 @@ class _LatentGaussian(Distribution):
         # Reordering a set only reorders its factors, so each set is factored once.
         k = free.shape[1]
         sets = np.hstack([np.sort(free), np.sort(given)])
-        keys = sets.view(f"V{sets.shape[1] * sets.itemsize}").ravel()
-        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        _, first, which = np.unique(row_keys(sets), return_index=True, return_inverse=True)
         slopes, left = condition(self._cov, sets[first, :k], sets[first, k:])
         row, column = free.argsort().argsort(), given.argsort().argsort()
         root = stacked_blocks(symmetric_root(left), which, row, row)

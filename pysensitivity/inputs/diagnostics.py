@@ -5,9 +5,9 @@ import unicodedata
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import arguments
+from ..core.subsets import row_keys
 from ..core.types import Bools, Floats, Ints
 from ..errors import listing, warn
 from .output_checks import warn_if_unrelated
@@ -90,12 +90,13 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
     n = len(table.values)
     if not FEW_VALUES < distinct.max() <= (1 - _COPIED_SHARE) * n:
         return
-    # The bytes of a row stand for it, once adding 0 has turned -0.0 into 0.0.
-    rows = np.add(table.values, 0.0, order="C").view(f"V{8 * len(distinct)}").ravel()
-    if (copies := n - len(np.unique(rows))) < _COPIED_SHARE * n:
+    rows = row_keys(table.values + 0.0)  # Adding 0 turns -0.0 into 0.0.
+    repeats = np.unique(rows, return_counts=True)[1]
+    if (copies := n - len(repeats)) < _COPIED_SHARE * n:
         return
-    chance = np.prod([_share_of_equal_pairs(column) for column in table.values.T])
-    if _share_of_equal_pairs(rows) > _BEYOND_CHANCE * chance:
+    by_column = (np.unique(column, return_counts=True)[1] for column in table.values.T)
+    chance = np.prod([_share_of_equal_pairs(counts) for counts in by_column])
+    if _share_of_equal_pairs(repeats) > _BEYOND_CHANCE * chance:
         warn(
             f"{copies:,} of the {n:,} rows of X repeat another row, as replicates or a resample "
             "do. A row's neighbours are then its own copies, which makes the effects look equal. "
@@ -103,8 +104,8 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
         )
 
 
-def _share_of_equal_pairs(values: NDArray[Any]) -> float:
-    n, counts = len(values), np.unique(values, return_counts=True)[1]
+def _share_of_equal_pairs(counts: Ints) -> float:
+    n = int(counts.sum())
     return float(counts @ (counts - 1)) / (n * (n - 1))
 
 

@@ -82,14 +82,13 @@ def indices(
         # The number of bits holds until the pool has shrunk to the size `least`.
         least = max(1 << bits >> 1, n - size, left - 1 if rounding else 0) if len(pool) else 0
         while left > least and done < len(out) and used + needed <= len(uniforms):
-            index = int(65536 * uniforms[used])
             if rounding:
                 fraction = uniforms[used]
                 if needed == 2:  # A second uniform supplies the bits after the first 25.
                     fraction = (int(2.0**25 * fraction) + uniforms[used + 1]) / 2.0**25
                 index = min(int(left * fraction), left - 1)
             else:
-                at = used + 1
+                index, at = int(65536 * uniforms[used]), used + 1
                 while at < used + needed:
                     index, at = (index << 16) | int(65536 * uniforms[at]), at + 1
                 index &= (1 << bits) - 1

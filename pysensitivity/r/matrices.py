@@ -48,7 +48,7 @@ def matrix(
     array([[1, 3, 5],
            [2, 4, 6]])
     """
-    values = (data if type(data) is np.ndarray else np.asarray(data)).flatten("F")
+    values = np.asarray(data).flatten("F")
     n = len(values)
     rows = nrow if nrow is None or (type(nrow) is int and nrow > 0) else count(nrow, "nrow", 0)
     columns = ncol if ncol is None or (type(ncol) is int and ncol > 0) else count(ncol, "ncol", 0)

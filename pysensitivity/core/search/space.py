@@ -19,7 +19,6 @@ _SLICE_WORK = 1 << 30  # A search can be stopped after this many differences.
 _BLOCK_WORK = 1 << 26  # A block of this many differences takes about 0.01 s.
 _CANDIDATES = 1 << 13  # Doubts are settled once they list about this many points.
 _NO_RANKS, _NO_KEYS = np.empty((0, 0), np.int32), np.empty(0, np.uint64)
-_COUNTING: Ints = np.arange(_TREE_QUERIES, dtype=np.int64)
 _NO_DRAWS = np.empty((0, 0), np.int32)
 
 
@@ -66,8 +65,9 @@ class Space:
         queries, n = np.array(search.queries, np.int64), self.values.shape[1]
         columns, summed, n_real = self._real_first(search.columns)
         d, weights = len(columns), self.weights[columns]
+        turns: Ints
         if len(queries) < _TREE_QUERIES:
-            tree, turns = self._flat, _COUNTING[: len(queries)]
+            tree, turns = self._flat, np.arange(len(queries), dtype=np.int64)
         else:
             merge = bool(self._repetitive[columns].all())
             tree = build_tree(self.values, columns, weights, n_real, merge)

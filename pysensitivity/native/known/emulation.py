@@ -129,9 +129,7 @@ class Emulation:
             own = free.estimates(values @ (loadings := components @ y))
             own = own if lists_subsets(p, len(outputs)) else own.with_ends_only()
             beyond = own.parts[:, 0] - free.estimates(inside @ loadings).parts[:, 0]
-            misfit = fitted.missed(y, loadings)[1] / y.var(axis=0)
-            own = with_extrapolation_error(own, beyond, misfit)
-            yield block, self._with_errors(own, fitted, loadings, y)
+            yield block, self._with_errors(own, fitted, loadings, y, beyond)
 
     def _entry(self, factors: Factors, y: Floats, scale: float, offset: float) -> Entry:
         seed, fresh = int(self.rng.integers(2**31)), self.space.fresh
@@ -146,10 +144,22 @@ class Emulation:
         return entry
 
     def _with_errors(
-        self, own: Estimates, fitted: "_Fitted", loadings: Floats, y: Floats
+        self,
+        own: Estimates,
+        fitted: "_Fitted",
+        loadings: Floats,
+        y: Floats,
+        beyond: Floats | None = None,
     ) -> Estimates:
-        """An emulator's `own` estimates as estimates for the model, whose outputs are `y`."""
-        residuals, missed = fitted.missed(y, loadings)
+        """An emulator's `own` estimates as estimates for the model, whose outputs are `y`.
+
+        `beyond` has the extrapolated parts, unless their error is in `own` already.
+        """
+        residuals = y - fitted.out_of_fold @ loadings
+        missed = np.square(residuals).mean(axis=0)
+        misfit = missed / y.var(axis=0)
+        if beyond is not None:
+            own = with_extrapolation_error(own, beyond, misfit)
         wobble = np.einsum("ij,ik,kj->j", loadings, fitted.wobble, loadings)
         errors, signal = fitted.errors(residuals, loadings, self.noise), own.shared[0]
         if not self.noise:
@@ -167,7 +177,7 @@ class Emulation:
             else np.minimum(y.var(axis=0), signal + lost)
         )
         slack = np.clip(lost / np.maximum(total, 1e-300), _ROUNDING, 1)
-        fit = Fit(missed / y.var(axis=0), slack, [fitted.name] * y.shape[1])
+        fit = Fit(misfit, slack, [fitted.name] * y.shape[1])
         return replace(weighted_sum([own, errors], [1, 1]), fit=fit)
 
 
@@ -196,7 +206,7 @@ class _Fitted:
         X, fresh, self._runs = task.X[:_ROWS_FOR_ERRORS], task.space.fresh[:1024], len(task.X)
         names = dict.fromkeys(entry.name for entry in entries)
         self.name = entries[0].name if outputs == 1 else f"{', '.join(names)} on components"
-        self._out_of_fold = np.column_stack([entry.out_of_fold for entry in entries])
+        self.out_of_fold = np.column_stack([entry.out_of_fold for entry in entries])
         moves = np.array([(entry.fresh[1:] - entry.fresh[0]).ravel() for entry in entries])
         self.wobble = moves @ moves.T / moves.shape[1]
         self._values = np.column_stack([entry.function(X) for entry in entries])
@@ -210,11 +220,6 @@ class _Fitted:
         self._supports = task.players.holding(factors.supports(terms))
         self._subsets = choose_subsets(task.players.count, 1 << 20, outputs, task.rng)
         self._starts = np.unique(np.arange(_REPLICATES) * len(X) // _REPLICATES)
-
-    def missed(self, y: Floats, loadings: Floats) -> tuple[Floats, Floats]:
-        """The residuals of the outputs `y` out of fold, and their mean squares."""
-        residuals = y - self._out_of_fold @ loadings
-        return residuals, np.square(residuals).mean(axis=0)
 
     def errors(self, residuals: Floats, loadings: Floats, noise: bool) -> Estimates:
         """Estimates of 0 that carry those errors."""
