@@ -10,8 +10,8 @@ import pandas as pd
 import pysensitivity as ps
 from pysensitivity import r
 from r_parity_tests import environment
-from r_parity_tests.cases.calls import r_arguments
-from r_parity_tests.cases.sobol import FUNCTIONS
+from r_parity_tests.calls import r_arguments
+from r_parity_tests.sobol.sobol import FUNCTIONS
 
 from . import timing
 from .report import duration, short, table, times

@@ -4,9 +4,14 @@ A difference is R code whose conditions must all hold, above a function that che
 """
 
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import pytest
+
+import pysensitivity as ps
 
 from . import oracle, samples
 
@@ -18,25 +23,45 @@ class Difference(NamedTuple):
 
 
 class Differences(dict[str, Difference]):
-    """The rows under the heading "Deliberate differences" of a `page`. R first runs `helpers`."""
+    """Some rows under the heading "Deliberate differences" of a `page`. R first runs `helpers`.
 
-    def __init__(self, page: str, helpers: str = "") -> None:
-        self.page, self.helpers = page, helpers
+    With `strict`, a warning that a check does not expect fails it.
+    """
+
+    def __init__(self, page: str, helpers: str = "", strict: bool = True) -> None:
+        self.page, self.helpers, self.strict = page, helpers, strict
 
     def add(self, row: str, in_r: str, data: Any = samples.smooth) -> Callable[[Any], Any]:
         """Register the check below under the first cell of its `row` in the table."""
         return lambda here: self.setdefault(row, Difference(in_r, here, data))
 
     def assert_here(self, row: str) -> None:
-        self[row].here(**self[row].data())
+        with warnings.catch_warnings():
+            if not self.strict:
+                warnings.simplefilter("ignore", ps.InputWarning)
+            self[row].here(**self[row].data())
 
     def assert_in_r(self, row: str) -> None:
         conditions = oracle.to_numpy(oracle.run(self.helpers + self[row].in_r, self[row].data()))
         assert conditions.size
         assert (conditions == 1).all(), conditions
 
-    def assert_as_documented(self) -> None:
-        text = (Path(__file__).parents[1] / "docs" / self.page).read_text(encoding="utf-8")
-        section = text.partition("## Deliberate differences")[2].partition("\n## ")[0]
-        rows = re.findall(r"^\| (.+?) \|", section, flags=re.MULTILINE)
-        assert [row for row in rows if row != "Case"] == list(self)
+
+def documented(page: str) -> list[str]:
+    """The first cell of each row of the page's table."""
+    text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
+    section = text.partition("## Deliberate differences")[2].partition("\n## ")[0]
+    return [row for row in re.findall(r"^\| (.+?) \|", section, re.MULTILINE) if row != "Case"]
+
+
+def warns(words: str, call: Any, *args: Any, **options: Any) -> Any:
+    """The value of a call that must say that R gives another."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        value = call(*args, **options)
+    assert any(words in str(warning.message) for warning in caught), words
+    return value
+
+
+def refuses(word: str, call: Any, *args: Any, **options: Any) -> None:
+    with pytest.raises(ValueError, match=word):
+        call(*args, **options)

@@ -30,7 +30,9 @@ def _robjects() -> Any:
     from rpy2 import robjects
 
     signal.signal(signal.SIGINT, interrupt)  # rpy2 replaces it
-    robjects.r["source"](str(Path(__file__).with_name("prelude.R")))
+    folder = Path(__file__).parent
+    for prelude in [folder / "prelude.R", *sorted(folder.glob("*/prelude.R"))]:
+        robjects.r["source"](str(prelude))
     return robjects
 
 

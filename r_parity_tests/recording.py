@@ -1,6 +1,6 @@
 """R's outcomes as small JSON files. `make record` runs this module, and rewrites them.
 
-With the names of groups as arguments, it rewrites those alone.
+With the names of groups as arguments, such as `shapley.knn`, it rewrites those alone.
 """
 
 import json
@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 
 from . import environment
-from .cases import GROUPS
 from .comparison import without_noise
+from .families import GROUPS
 from .outcomes import NEXT_DRAW, Case, Outcome, in_r
 
-FOLDER = Path(__file__).with_name("recordings")
 _WHOLE, _ENDS, _SUMS = 48, 2, 4
 
 
@@ -47,9 +46,14 @@ def condensed(case: Case, outcome: Outcome) -> Outcome:
     return kept
 
 
+def _file(group: str) -> Path:
+    family, module = group.split(".")
+    return Path(__file__).parent / family / "recordings" / f"{module}.json"
+
+
 @cache
 def read(group: str) -> dict[str, Any]:
-    return json.loads((FOLDER / f"{group}.json").read_text(encoding="utf-8"))
+    return json.loads(_file(group).read_text(encoding="utf-8"))
 
 
 def recorded(group: str, case: Case) -> Outcome:
@@ -101,13 +105,14 @@ def write(group: str) -> int:
         }
         cases[case.name] = {"call": _lines(case.r), "seed": case.seed, "outcome": plain}
     document = {"versions": environment.find().versions, "cases": cases}
-    (FOLDER / f"{group}.json").write_text(_layout(document) + "\n", encoding="utf-8")
+    _file(group).parent.mkdir(exist_ok=True)
+    _file(group).write_text(_layout(document) + "\n", encoding="utf-8")
     return len(cases)
 
 
 def main() -> None:
     for group in sys.argv[1:] or GROUPS:
-        if group == "ozone" and not os.environ.get("OZONE_DATA"):
+        if group == "shapley.ozone" and not os.environ.get("OZONE_DATA"):
             print("ozone: left as it is, as OZONE_DATA is not set")
         else:
             print(f"{group}: {write(group)} cases recorded from {environment.find()}")

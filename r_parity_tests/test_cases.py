@@ -10,8 +10,8 @@ import pysensitivity as ps
 from pysensitivity.compat.results import RList
 
 from . import oracle, recording
-from .cases import GROUPS
 from .comparison import assert_agree, without_noise
+from .families import GROUPS
 from .outcomes import Case, in_python, in_r
 
 
@@ -45,7 +45,7 @@ def test_live(group: str, case: Case, tmp_path: Path) -> None:
     if case.needs != "live_r":
         fresh, stale = recording.condensed(case, their_outcome), "Stale recording: `make record`."
         assert_agree(recording.recorded(group, case), fresh, case.tol, stale)
-    if isinstance(ours, RList) or group == "linear_gaussian":
+    if isinstance(ours, RList) or group == "shapley.linear_gaussian":
         oracle.function("saveRDS")(theirs, str(tmp_path / "x.rds"))
         ps.testing.assert_same_result(ours, ps.from_r(theirs))
         ps.testing.assert_same_result(ours, ps.read_rds(tmp_path / "x.rds"))

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from . import environment, recording
-from .cases import GROUPS
 from .comparison import differences, without_noise
 from .environment import PACKAGES, Installation
+from .families import GROUPS
 
 _COMPLETE = {"R": "4.2.2", **dict.fromkeys(PACKAGES, "1.0")}
 _TESTS = """
@@ -41,7 +41,7 @@ def test_a_difference_is_found(theirs: dict[str, Any]) -> None:
 
 @pytest.mark.parametrize("tol", [0, 1e-10])
 def test_a_condensed_array_depends_on_its_middle(tol: float) -> None:
-    case, values = replace(GROUPS["knn"][0], tol=tol), np.linspace(0, 1, 1000)
+    case, values = replace(GROUPS["shapley.knn"][0], tol=tol), np.linspace(0, 1, 1000)
     moved = values + 1e-7 * (np.arange(1000) == 500)
     assert differences(*(recording.condensed(case, {"a": x}) for x in (values, moved)), tol)
 
@@ -58,10 +58,10 @@ def test_only_noise_counts_as_noise() -> None:
 
 def test_a_changed_call_makes_its_recording_stale() -> None:
     with pytest.raises(AssertionError, match="stale"):
-        recording.recorded("knn", replace(GROUPS["knn"][0], seed=2))
+        recording.recorded("shapley.knn", replace(GROUPS["shapley.knn"][0], seed=2))
 
 
-@pytest.mark.parametrize("group", ["r_data", "ozone"])
+@pytest.mark.parametrize("group", ["shapley.r_data", "shapley.ozone"])
 def test_no_foreign_data_are_recorded(group: str) -> None:
     paths = [path for case in recording.read(group)["cases"].values() for path in case["outcome"]]
     assert paths

@@ -1,0 +1,1 @@
+"""The draws of base R and its neighbours."""

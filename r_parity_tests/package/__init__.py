@@ -1,0 +1,1 @@
+"""The package as a whole: its exports, test models and prints."""

@@ -1,0 +1,1 @@
+"""Importance from regressions."""
