@@ -1,12 +1,6 @@
-"""Seeded calls of every public function of the first release, by public names alone.
+"""Seeded calls of every public function of release 0.1, by public names alone."""
 
-`outputs.json` has what that release returned, and is never rewritten. It was made by running
-`python -m tests.release.calls` on the release.
-"""
-
-import json
 import tempfile
-import warnings
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -19,7 +13,6 @@ from sklearn.linear_model import LinearRegression
 import pysensitivity as ps
 from pysensitivity import r
 
-OUTPUTS = Path(__file__).with_name("outputs.json")
 RDS = Path(__file__).parent.parent / "compat" / "rds"
 
 COV = [[1, 0.2, 0], [0.2, 1, 1.2], [0, 1.2, 4]]
@@ -204,38 +197,3 @@ CALLS = {
     "ModelError": after_a_failure,
     "InputWarning": lambda: issubclass(ps.InputWarning, UserWarning),
 }
-
-QUANTITIES = ("effects", "sobol_first", "sobol_total", "variance")
-ATTRIBUTES = (*QUANTITIES, "explained", "cost", "estimator", "aggregation", "variant", "surrogate")
-
-
-def plain(x):
-    """As JSON would hold it. A long array stands as its shape, its start and a weighted sum."""
-    if hasattr(x, "sobol_frame"):
-        found = {name: getattr(x, name) for name in (*ATTRIBUTES, "confidence", "names")}
-        found |= {f"frame of {name}": x.to_frame(name) for name in QUANTITIES}
-        return plain(found | {"sobol": x.sobol([0]), "frame": x.sobol_frame([[1]], closed=False)})
-    if isinstance(x, pd.DataFrame | pd.Series):
-        labels = [[str(label) for label in axis[:20]] for axis in x.axes]
-        return {"labels": labels, "values": plain(pd.DataFrame(x).select_dtypes("number").values)}
-    if hasattr(x, "keys"):
-        return {key: plain(x[key]) for key in x if not callable(x[key])}
-    if isinstance(x, np.ndarray):
-        flat = x.astype(float).ravel()
-        weighted = float(np.cos(np.arange(len(flat))) @ np.nan_to_num(flat))
-        return {"shape": list(x.shape), "start": flat[:24].tolist(), "sum": weighted}
-    if isinstance(x, list | tuple):
-        return [plain(item) for item in x]
-    return x.item() if isinstance(x, np.generic) else x
-
-
-def outcome(name):
-    with warnings.catch_warnings(action="ignore", category=ps.InputWarning):
-        r.set_seed(1, "Rejection")
-        return {"value": plain(CALLS[name]()), "next draw": float(r.runif(1)[0])}
-
-
-if __name__ == "__main__":
-    lines = [f"{json.dumps(name)}: {json.dumps(outcome(name))}" for name in CALLS]
-    with OUTPUTS.open("x") as file:
-        file.write("{\n" + ",\n".join(lines) + "\n}\n")
