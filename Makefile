@@ -22,7 +22,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 IN_TURN := $(if $(filter output-sync,$(.FEATURES)),--output-sync)
 
 # These tests go to the second half, so that both halves take about as long.
-MOVED := tests/core tests/inputs tests/test_workers.py
+MOVED := tests/core tests/validation tests/test_workers.py
 
 test-first-half:
 	$(PYTEST) tests $(MOVED:%=--ignore=%)

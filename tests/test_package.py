@@ -15,7 +15,7 @@ from tests import saved
 
 PACKAGE = Path(ps.__file__).parent
 CHECKS = {"core", "arguments", "errors"}
-SHARED = {*CHECKS, "distributions", "inputs", "storage", "views"}
+SHARED = {*CHECKS, "distributions", "validation", "storage", "views"}
 MAY_IMPORT = {
     "core": set(),
     "errors": set(),
@@ -25,11 +25,11 @@ MAY_IMPORT = {
     "arguments": {"core", "errors"},
     "r": CHECKS,
     "distributions": {*CHECKS, "r"},
-    "inputs": {*CHECKS, "views"},
+    "validation": {*CHECKS, "views"},
     "native": SHARED,
     "compat": {*SHARED, "r"},
     "generics": {"compat", "storage", "views"},
-    "testing": {*CHECKS, "inputs", "compat"},
+    "testing": {*CHECKS, "validation", "compat"},
 }
 CORE_LIBRARIES = {"joblib", "llvmlite", "numba", "numpy", "scipy", "sklearn", "threadpoolctl"}
 FOR_THE_PACKAGE = {"comparable", "parting_cause", "run"}  # Users do not call these methods.

@@ -10,8 +10,8 @@ from scipy.special import ndtri
 from .. import arguments
 from ..core.types import Floats, Ints
 from ..errors import warn
-from ..inputs.limits import amount, check_memory
 from ..r.stream import current
+from ..validation.limits import amount, check_memory
 
 COLUMNS = ("original", "bias", "std. error", "min. c.i.", "max. c.i.")
 

@@ -4,10 +4,10 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
-from ..inputs.models import Model, read_model
-from ..inputs.output_checks import warn_of_runs
-from ..inputs.outputs import Outputs, design_outputs
-from ..inputs.running import keeping_outputs, one_call, run_model
+from ..validation.models import Model, read_model
+from ..validation.output_checks import warn_of_runs
+from ..validation.outputs import Outputs, design_outputs
+from ..validation.running import keeping_outputs, one_call, run_model
 from .results import Parting, RResult
 
 OTHER_MODELS = Parting("y", "X is the same, so the models differ.")

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listing
-from ..inputs.table import read_table
 from ..storage import Saveable
+from ..validation.table import read_table
 from ..views.notebook import notebook_view
 from ..views.plotting import SHARES, plot_indices
 from .functions import RECORDS

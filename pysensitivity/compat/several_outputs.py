@@ -16,9 +16,9 @@ import pandas as pd
 from .. import arguments
 from ..core.types import Floats
 from ..errors import ModelError, ModelInterrupt
-from ..inputs.models import Model
-from ..inputs.outputs import Outputs, design_outputs
-from ..inputs.running import keeping_outputs, one_call, run_model
+from ..validation.models import Model
+from ..validation.outputs import Outputs, design_outputs
+from ..validation.running import keeping_outputs, one_call, run_model
 from .designs import RDesign
 from .objects.fields import Fields, as_floats, as_texts
 

@@ -9,7 +9,7 @@ from ..core.elements import exact_residual
 from ..core.players import Players
 from ..core.subsets import members
 from ..core.types import Floats, Ints
-from ..inputs.outputs import Centred
+from ..validation.outputs import Centred
 from .estimates import Estimates, from_subsets
 from .many_outputs import by_blocks, output_blocks
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.types import Bools, Floats, Ints
 from ..errors import warn
-from ..inputs.limits import amount, check_memory, memory_limit
+from ..validation.limits import amount, check_memory, memory_limit
 from .estimates import Estimates, Fit
 
 _ARRAYS = ("parts", "elements", "variance")

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.elements import conditional_variance, frozen_product
 from ..core.subsets import heuristic_accuracies
 from ..core.types import Bools, Floats
-from ..inputs.limits import amount, check_subsets
+from ..validation.limits import amount, check_subsets
 
 LEAST_TERMS = 2
 """One term gives an estimate, and a second its error."""

@@ -10,7 +10,7 @@ from sklearn.datasets import load_diabetes
 
 import pysensitivity as ps
 from pysensitivity import r
-from pysensitivity.inputs import limits
+from pysensitivity.validation import limits
 
 LEVELS = [12, 15, 20]
 EXACT = np.array([1, 4, 9]) / 14

@@ -119,7 +119,7 @@ def test_too_many_outputs_are_refused_after_one_batch(monkeypatch):
         sizes.append(len(X))
         return np.repeat(X, 1000, axis=1)
 
-    monkeypatch.setattr("pysensitivity.inputs.limits.memory_limit", lambda: 10**8)
+    monkeypatch.setattr("pysensitivity.validation.limits.memory_limit", lambda: 10**8)
     with pytest.raises(ps.ModelError, match="3,000 outputs of each of 6,000 runs") as caught:
         ps.shapley_effects(model, INPUTS, rng=0)
     assert [len(caught.value.returned)] == sizes

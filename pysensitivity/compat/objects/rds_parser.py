@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs.limits import amount, check_memory
+from ...validation.limits import amount, check_memory
 
 # These are type codes of the format. A link of a list with a name, but no attributes, has 0x402.
 _RAW, _PACKAGE, _BASE_NAMESPACE, _UNBOUND, _NULL, _NAMED_LINK = 24, 248, 250, 252, 254, 0x402

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.types import Floats
 from ...errors import warn
-from ...inputs.table import Table
+from ...validation.table import Table
 from ...views.plotting import plot_indices
 from ..bootstrap import basic_intervals, less_bias, warn_if_too_few
 from ..results import RResult

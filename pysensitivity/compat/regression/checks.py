@@ -7,7 +7,7 @@ from ...core import regression
 from ...core.elements import standardise
 from ...core.types import Bools, Floats, Ints
 from ...errors import listing, warn
-from ...inputs.table import Table
+from ...validation.table import Table
 
 CHANCE = 0.01
 """Of the samples whose y has nothing to do with X, this share escapes the warning."""

@@ -11,7 +11,7 @@ from ...core.least_squares import triangle, triangles, with_intercept
 from ...core.logistic import fit_logistic
 from ...core.types import Floats
 from ...errors import listing, warn
-from ...inputs.table import Table
+from ...validation.table import Table
 from ...views.progress import progress_bar
 from ..bootstrap import resample_counts
 from .by_input import estimates_table, row_labels

@@ -13,7 +13,7 @@ from ...core.aggregation import subset_aggregation
 from ...core.subsets import binomials
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
-from ...inputs.table import Table, read_table
+from ...validation.table import Table, read_table
 from ...views.progress import progress_bar
 from ..bootstrap import read_nboot, resample_counts
 from ..printing import format_short_call

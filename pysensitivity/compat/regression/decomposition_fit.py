@@ -14,8 +14,8 @@ from ...core.logistic import fit_logistic
 from ...core.parallel import share_out
 from ...core.subsets import members
 from ...core.types import Bools, Floats, Ints
-from ...inputs.limits import check_memory, check_subsets
-from ...inputs.table import Table
+from ...validation.limits import check_memory, check_subsets
+from ...validation.table import Table
 
 _BYTES_PER_SUBSET = 400
 _ENTRIES_AT_ONCE = 1 << 19

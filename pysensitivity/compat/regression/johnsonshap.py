@@ -9,9 +9,9 @@ from ...core.least_squares import COLLINEAR, orthogonalise
 from ...core.regression import polar
 from ...core.types import Floats
 from ...errors import listing, warn
-from ...inputs.limits import amount, check_memory
-from ...inputs.models import ModelLike
-from ...inputs.table import Table
+from ...validation.limits import amount, check_memory
+from ...validation.models import ModelLike
+from ...validation.table import Table
 from ..bootstrap import read_nboot
 from ..designs import read_r_model
 from ..printing import format_short_call

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...core.types import Floats, Ints
 from ...errors import warn
-from ...inputs.models import ModelLike
-from ...inputs.outputs import Outputs, refuse_constant
+from ...validation.models import ModelLike
+from ...validation.outputs import Outputs, refuse_constant
 from ..designs import RDesign
 from ..edited_design import check_rows
 from ..names import input_names, is_named

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...core.types import Floats
 from ...errors import listing, warn
-from ...inputs.columns import as_frame
-from ...inputs.outputs import sample_outputs
-from ...inputs.table import Table, read_table
+from ...validation.columns import as_frame
+from ...validation.outputs import sample_outputs
+from ...validation.table import Table, read_table
 
 
 def read_numbers(X: Any, function: str, remedy: str) -> Table:

@@ -11,8 +11,8 @@ from ... import arguments
 from ...core.screening import search_curve
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
-from ...inputs.limits import amount, check_memory
-from ...inputs.models import ModelLike
+from ...validation.limits import amount, check_memory
+from ...validation.models import ModelLike
 from ..designs import read_r_model
 from ..printing import format_call
 from .fast_quantiles import read_quantiles

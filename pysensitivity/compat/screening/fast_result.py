@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.screening import power_spectrum
 from ...core.types import Floats, Ints
-from ...inputs.outputs import Outputs, refuse_constant
+from ...validation.outputs import Outputs, refuse_constant
 from ...views.stacked_bars import plot_stacked_bars
 from ..designs import OTHER_MODELS, RDesign
 from ..edited_design import check_rows

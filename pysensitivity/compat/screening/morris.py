@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ... import arguments
 from ...core.types import Floats
 from ...errors import listing, warn
-from ...inputs.limits import amount, check_memory
-from ...inputs.models import ModelLike
+from ...validation.limits import amount, check_memory
+from ...validation.models import ModelLike
 from ..designs import read_r_model
 from ..printing import format_call
 from .morris_design import draw_paths, draw_simplexes, read_design

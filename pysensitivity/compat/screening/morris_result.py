@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.screening import simplex_effects, step_effects
 from ...core.types import Floats
 from ...errors import ModelError
-from ...inputs.outputs import Outputs, varying_outputs
+from ...validation.outputs import Outputs, varying_outputs
 from ...views.named_points import plot_named_points
 from ..edited_design import edited_points
 from ..objects.fields import Fields, as_count, as_floats, as_texts, as_vector

@@ -9,7 +9,7 @@ import pandas as pd
 from ... import arguments
 from ...core.types import Floats
 from ...errors import listing
-from ...inputs.limits import amount, check_memory
+from ...validation.limits import amount, check_memory
 
 
 class NamedList(dict[str, Any]):

@@ -13,8 +13,8 @@ from ...core.gaussian import NEGLIGIBLE
 from ...core.least_squares import triangle
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
-from ...inputs.limits import check_subsets
-from ...inputs.outputs import sample_outputs
+from ...validation.limits import check_subsets
+from ...validation.outputs import sample_outputs
 from ..names import input_names, is_named
 from ..regression.checks import (
     FAR_FOR_SQUARES,

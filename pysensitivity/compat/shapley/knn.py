@@ -6,8 +6,8 @@ from typing import Any
 from ... import arguments
 from ...core.types import Ints
 from ...errors import warn
-from ...inputs.models import ModelLike
-from ...inputs.table import read_table
+from ...validation.models import ModelLike
+from ...validation.table import read_table
 from ..designs import read_r_model
 from .knn_bootstrap import read_boot_options
 from .knn_design import describe_call, read_knn_options

@@ -11,8 +11,8 @@ import pandas as pd
 from ... import arguments
 from ...core.types import Bools, Floats, Ints
 from ...errors import warn
-from ...inputs.outputs import Outputs, refuse_constant
-from ...inputs.table import Table, read_table
+from ...validation.outputs import Outputs, refuse_constant
+from ...validation.table import Table, read_table
 from ...views.progress import progress_bar
 from ..bootstrap import basic_intervals, subsamples, warn_if_too_few
 from ..objects.fields import (

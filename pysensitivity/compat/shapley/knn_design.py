@@ -11,9 +11,9 @@ import pandas as pd
 
 from ... import arguments
 from ...core.types import Bools, Floats
-from ...inputs import diagnostics
-from ...inputs.outputs import Outputs, sample_outputs
-from ...inputs.table import Table, read_table
+from ...validation import diagnostics
+from ...validation.outputs import Outputs, sample_outputs
+from ...validation.table import Table, read_table
 from ..designs import OTHER_MODELS, RDesign
 from ..objects.fields import Fields, as_count, as_number, as_texts
 from ..printing import format_call

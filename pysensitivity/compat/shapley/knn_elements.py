@@ -12,8 +12,8 @@ from ...core.search import Rounding, Search
 from ...core.search.midpoint import first_met
 from ...core.tour import short_tour
 from ...core.types import Bools, Floats, Ints
-from ...inputs.limits import check_memory
 from ...r.stream import current
+from ...validation.limits import check_memory
 from .neighbours import UNTIED, Twofold, TwofoldSpace, mean_variances
 
 Method = Literal["knn", "rank"]

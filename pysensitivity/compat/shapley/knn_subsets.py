@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ... import arguments
 from ...core.aggregation import permutation_gains, subset_aggregation
 from ...core.types import Floats, Ints
-from ...inputs.limits import amount, check_memory, check_subsets
+from ...validation.limits import amount, check_memory, check_subsets
 
 Subsets = Literal[0, 1] | Sequence[Sequence[int | str] | int | str] | NDArray[Any]
 """The argument `U`."""

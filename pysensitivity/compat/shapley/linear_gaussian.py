@@ -11,7 +11,7 @@ from ...core.aggregation import subset_aggregation
 from ...core.gaussian import NEGLIGIBLE, block, correlation, linear_residuals
 from ...core.types import Floats
 from ...errors import warn
-from ...inputs.limits import check_subsets
+from ...validation.limits import check_subsets
 
 _BYTES_PER_SUBSET = 80
 

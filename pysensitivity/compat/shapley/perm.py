@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 from ... import arguments
 from ...core.subsets import all_orders
 from ...core.types import Ints
-from ...inputs.limits import amount, check_memory
-from ...inputs.models import ModelLike, fitted_names
 from ...r.stream import current
+from ...validation.limits import amount, check_memory
+from ...validation.models import ModelLike, fitted_names
 from ..designs import read_r_model
 from ..printing import format_call
 from .perm_design import RSampler, draw_design, owner

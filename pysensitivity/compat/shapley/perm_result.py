@@ -11,7 +11,7 @@ from ... import arguments
 from ...core.aggregation import by_input, permutation_gains
 from ...core.elements import conditional_variance, standardise
 from ...core.types import Bools, Floats, Ints
-from ...inputs.outputs import Outputs, refuse_constant
+from ...validation.outputs import Outputs, refuse_constant
 from ..designs import RDesign
 from ..objects.fields import (
     Fields,

@@ -11,8 +11,8 @@ from ...core.aggregation import proportional_potentials, proportional_value
 from ...core.subsets import members, sizes
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
-from ...inputs.models import ModelLike
-from ...inputs.table import read_table
+from ...validation.models import ModelLike
+from ...validation.table import read_table
 from ..designs import read_r_model
 from ..objects.fields import Fields, as_count, as_number, as_table
 from ..printing import format_call

@@ -7,8 +7,8 @@ import numpy as np
 from ... import arguments
 from ...core.types import Ints
 from ...errors import listing, warn
-from ...inputs.models import ModelLike
-from ...inputs.table import Table, read_table
+from ...validation.models import ModelLike
+from ...validation.table import Table, read_table
 from ..designs import read_r_model
 from .knn_design import describe_call, read_knn_options
 from .knn_elements import Method

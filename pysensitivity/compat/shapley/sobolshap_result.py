@@ -10,9 +10,9 @@ import pandas as pd
 from ... import arguments
 from ...core.subsets import members
 from ...core.types import Floats, Ints
-from ...inputs.outputs import Outputs
-from ...inputs.table import Table, read_table
 from ...r.stream import current
+from ...validation.outputs import Outputs
+from ...validation.table import Table, read_table
 from ...views.axes import finish
 from ...views.progress import progress_bar
 from ..objects.fields import Fields, as_count, as_floats, as_positions, as_table

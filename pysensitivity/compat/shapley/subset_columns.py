@@ -7,8 +7,8 @@ import numpy as np
 from ... import arguments
 from ...core.types import Bools, Floats, Ints
 from ...errors import listing, warn
-from ...inputs import diagnostics
-from ...inputs.table import Table
+from ...validation import diagnostics
+from ...validation.table import Table
 
 
 class Roles(NamedTuple):

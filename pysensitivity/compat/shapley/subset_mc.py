@@ -15,10 +15,10 @@ from ...core.search import Rounding, Search
 from ...core.subsets import heuristic_accuracies
 from ...core.types import Bools, Floats, Ints
 from ...errors import warn
-from ...inputs.limits import check_subsets
-from ...inputs.outputs import sample_outputs
-from ...inputs.table import read_table
 from ...r.stream import Stream, current
+from ...validation.limits import check_subsets
+from ...validation.outputs import sample_outputs
+from ...validation.table import read_table
 from ...views.progress import progress_bar
 from ..objects.fields import Fields, as_count, as_texts, as_vector
 from ..printing import format_table

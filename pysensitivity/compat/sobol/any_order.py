@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import arguments
-from ...inputs.models import ModelLike
+from ...validation.models import ModelLike
 from .design import check_size, run_design, samples_for
 from .estimators import SobolResult
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.dependence import rank_correlations
 from ...core.types import Floats
 from ...errors import ModelError, listing, warn
-from ...inputs.outputs import Outputs, varying_outputs
+from ...validation.outputs import Outputs, varying_outputs
 
 _LARGEST = 1e70  # The fourth power of an output must be finite.
 _ROWS_CORRELATED = 1000

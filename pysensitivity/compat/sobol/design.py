@@ -3,8 +3,8 @@
 from typing import Any, TypeVar
 
 from ... import arguments
-from ...inputs.limits import amount, check_memory
-from ...inputs.models import ModelLike
+from ...validation.limits import amount, check_memory
+from ...validation.models import ModelLike
 from ..bootstrap import check_resamples, read_nboot
 from ..designs import read_r_model
 from ..printing import format_call

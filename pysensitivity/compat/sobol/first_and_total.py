@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...inputs.models import ModelLike
+from ...validation.models import ModelLike
 from .design import run_design, samples_for
 from .estimators import (
     JansenResult,

@@ -4,7 +4,7 @@ import math
 from typing import Any, Literal
 
 from ... import arguments
-from ...inputs.models import ModelLike
+from ...validation.models import ModelLike
 from .design import check_size, run_design, samples_for
 from .estimators import (
     EffResult,

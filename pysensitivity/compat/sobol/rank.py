@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ... import arguments
-from ...inputs.diagnostics import distinct_counts, warn_of_sample
-from ...inputs.models import ModelLike
+from ...validation.diagnostics import distinct_counts, warn_of_sample
+from ...validation.models import ModelLike
 from ..bootstrap import read_nboot
 from ..designs import read_r_model
 from ..printing import format_short_call

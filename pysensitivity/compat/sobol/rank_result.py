@@ -12,8 +12,8 @@ from ...core.elements import conditional_variance, standardise
 from ...core.jit import kernel
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
-from ...inputs.models import ModelLike
-from ...inputs.outputs import Outputs, refuse_constant
+from ...validation.models import ModelLike
+from ...validation.outputs import Outputs, refuse_constant
 from ...views.progress import progress_bar
 from ..bootstrap import subsamples
 from ..designs import RDesign

@@ -11,7 +11,7 @@ import pandas as pd
 from ... import arguments
 from ...core.pick_freeze import Resamples, whole_sample
 from ...core.types import Bools, Floats
-from ...inputs.outputs import Outputs
+from ...validation.outputs import Outputs
 from ...views.plotting import plot_indices
 from ..bootstrap import COLUMNS, basic_intervals, less_bias, resample_counts, warn_if_too_few
 from ..edited_design import check_rows

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...core.types import Bools, Floats
 from ...errors import listing
-from ...inputs.columns import as_frame, encode, refuse_missing
+from ...validation.columns import as_frame, encode, refuse_missing
 from ..names import input_names, is_named
 from .checks import warn_if_dependent
 

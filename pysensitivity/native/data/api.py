@@ -6,11 +6,11 @@ from typing import Any, Literal
 from ... import arguments
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import warn
-from ...inputs import diagnostics
-from ...inputs.groups import GroupsLike, read_groups
-from ...inputs.models import ModelLike, read_model
-from ...inputs.running import Workers
-from ...inputs.table import read_table
+from ...validation import diagnostics
+from ...validation.groups import GroupsLike, read_groups
+from ...validation.models import ModelLike, read_model
+from ...validation.running import Workers
+from ...validation.table import read_table
 from ..known.regressors import SurrogateLike, read_surrogate
 from ..result import ShapleyResult
 from .estimator import SampleEstimator, SampleOptions

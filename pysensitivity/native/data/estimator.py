@@ -10,9 +10,9 @@ import numpy as np
 from ...core.players import Players
 from ...core.types import Bools, Ints
 from ...distributions.protocol import CheckedInputs
-from ...inputs.outputs import Centred, Outputs
-from ...inputs.running import Workers
-from ...inputs.table import Table
+from ...validation.outputs import Centred, Outputs
+from ...validation.running import Workers
+from ...validation.table import Table
 from ..estimates import Estimates
 from ..factorial import enumerated
 from ..method import Method

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.search import Rounding, Search, Space
 from ...core.types import Floats, Ints
-from ...inputs.outputs import Centred
+from ...validation.outputs import Centred
 from ...views.progress import progress_bar
 from ..estimates import Estimates
 from ..many_outputs import output_blocks, side_by_side

@@ -9,9 +9,9 @@ import numpy as np
 from ... import arguments
 from ...core.types import Floats, Ints
 from ...errors import warn
-from ...inputs import diagnostics
-from ...inputs.limits import amount, check_memory
-from ...inputs.outputs import Outputs
+from ...validation import diagnostics
+from ...validation.limits import amount, check_memory
+from ...validation.outputs import Outputs
 from ..factorial import factorial_codes
 from ..method import DOUBLE_MC, LEAST_TERMS, PICK_FREEZE, RUNS_PER_PLAYER, Method, affords_subsets
 from .estimator import Found, Observed, Sample, SampleEstimator

@@ -14,7 +14,7 @@ from ...core.fitting.subset_fits import Totals
 from ...core.parallel import default_threads, share_out
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
-from ...inputs import diagnostics
+from ...validation import diagnostics
 from ...views.progress import progress_bar
 from ..estimates import Estimates, Fit
 from ..factorial import factorial_codes

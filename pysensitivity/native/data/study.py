@@ -10,13 +10,13 @@ from ... import arguments
 from ...core.uncertainty import interval
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import warn
-from ...inputs import diagnostics
-from ...inputs.groups import read_groups
-from ...inputs.models import Model, ModelLike, read_model
-from ...inputs.outputs import Outputs, centre, design_outputs, sample_outputs
-from ...inputs.running import Workers, batch_rows, in_batches, run_model
-from ...inputs.table import Table, read_table
 from ...storage import Saveable
+from ...validation import diagnostics
+from ...validation.groups import read_groups
+from ...validation.models import Model, ModelLike, read_model
+from ...validation.outputs import Outputs, centre, design_outputs, sample_outputs
+from ...validation.running import Workers, batch_rows, in_batches, run_model
+from ...validation.table import Table, read_table
 from ..result import ShapleyResult
 from .estimator import Observed, Sample, SampleOptions
 from .variants import VARIANTS

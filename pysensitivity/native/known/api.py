@@ -9,11 +9,11 @@ from ... import arguments
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import ModelError
-from ...inputs.groups import GroupsLike
-from ...inputs.models import Model, ModelLike, fitted_names, read_model
-from ...inputs.output_checks import NOISE_VALUES, warn_of_runs
-from ...inputs.outputs import Outputs, varying_outputs
-from ...inputs.running import Workers, batch_rows, in_batches, keeping_outputs, run_model
+from ...validation.groups import GroupsLike
+from ...validation.models import Model, ModelLike, fitted_names, read_model
+from ...validation.output_checks import NOISE_VALUES, warn_of_runs
+from ...validation.outputs import Outputs, varying_outputs
+from ...validation.running import Workers, batch_rows, in_batches, keeping_outputs, run_model
 from ..result import ShapleyResult
 from .design import ShapleyDesign, finish, point_blocks
 from .estimators import EstimatorName

@@ -11,12 +11,12 @@ from ...core.types import Floats
 from ...distributions.families import rebuild
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import warn
-from ...inputs.groups import Grouping, read_groups
-from ...inputs.limits import amount, check_memory
-from ...inputs.output_checks import warn_of_empty_intervals
-from ...inputs.outputs import Centred, Outputs, centre, design_outputs
-from ...inputs.running import keeping_outputs
 from ...storage import Saveable
+from ...validation.groups import Grouping, read_groups
+from ...validation.limits import amount, check_memory
+from ...validation.output_checks import warn_of_empty_intervals
+from ...validation.outputs import Centred, Outputs, centre, design_outputs
+from ...validation.running import keeping_outputs
 from .. import quantities
 from ..estimates import Estimates
 from ..result import ShapleyResult

@@ -15,7 +15,7 @@ from ...core.fitting.subset_fits import Regressions
 from ...core.players import Players
 from ...core.types import Floats, Ints
 from ...errors import warn
-from ...inputs.outputs import Centred
+from ...validation.outputs import Centred
 from ...views.progress import progress_bar
 from ..estimates import Estimates, Fit, weighted_sum
 from ..factorial import enumerated

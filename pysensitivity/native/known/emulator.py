@@ -8,7 +8,7 @@ from ...core.players import Players
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...errors import warn
-from ...inputs.outputs import Centred
+from ...validation.outputs import Centred
 from ..estimates import ALL_SUBSETS_UP_TO, Estimates
 from ..method import Method
 from .emulation import LEAST_RUNS, Emulation

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.subsets import all_orders, optimal_accuracies
 from ...core.types import Floats, Ints
-from ...inputs.limits import amount, check_memory
+from ...validation.limits import amount, check_memory
 from ..estimates import ALL_SUBSETS_UP_TO, Estimates, weighted_sum
 from ..many_outputs import by_blocks, output_blocks, side_by_side
 from ..method import RUNS_PER_PLAYER, Method, even_split

@@ -7,8 +7,8 @@ from ...core.elements import standardise
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...errors import warn
-from ...inputs.groups import read_groups
-from ...inputs.outputs import Outputs
+from ...validation.groups import read_groups
+from ...validation.outputs import Outputs
 from ..result import ShapleyResult
 from .design import ShapleyDesign, check_points
 from .estimator import Request

@@ -76,7 +76,7 @@ def test_the_limit_of_a_job_or_a_container_is_found(own, files, tmp_path, monkey
     for name, limit in {**files, "own": own}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{limit if isinstance(limit, str) else int(limit)}\n")
-    monkeypatch.setattr("pysensitivity.inputs.limits._CGROUPS", tmp_path)
-    monkeypatch.setattr("pysensitivity.inputs.limits._OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr("pysensitivity.validation.limits._CGROUPS", tmp_path)
+    monkeypatch.setattr("pysensitivity.validation.limits._OWN_CGROUPS", tmp_path / "own")
     with pytest.raises(ValueError, match=r"only 0\.30 GB"):
         ps.shapley_design(G40, budget=1e7)
