@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import special
 
 import pysensitivity as ps
-from pysensitivity.core.elements import exact_residual
 from pysensitivity.core.subsets import members
+from pysensitivity.core.terms import exact_residual
 
 from . import problems
 from .intervals import covered, frames

@@ -13,7 +13,7 @@ import pytest
 
 import pysensitivity as ps
 from pysensitivity.compat.functions import RECORDS
-from pysensitivity.storage.schema import NATIVE, VERSION
+from pysensitivity.storage.schema import NATIVE, VERSION, Record
 from tests import fuzz_load, saved
 
 TESTS = Path(__file__).parent
@@ -222,3 +222,45 @@ def test_infinity_is_written_as_valid_json(path):
     with zipfile.ZipFile(path) as archive:
         json.loads(archive.read("contents.json"), parse_constant=pytest.fail)
     assert ps.load(path).n_limit == np.inf
+
+
+@dataclasses.dataclass
+class Grown:
+    old: int
+    new: object
+
+
+def test_a_new_field_needs_no_migration(monkeypatch):
+    monkeypatch.setattr(Record, "find_class", lambda self: Grown)
+    before, after = Record("x", "", "old"), Record("x", "", "old", defaults={"new": []})
+    assert after.build(before.fields_of(Grown(1, []))) == Grown(1, [])
+    assert after.fields_of(Grown(1, [])) == before.fields_of(Grown(1, []))
+    assert after.build(after.fields_of(Grown(1, [2]))) == Grown(1, [2])
+
+
+def test_a_newer_field_is_not_called_damage(path):
+    document = json.loads(zipfile.Path(path, "contents.json").read_text())
+    document["object"]["fields"]["later"] = 1
+    rewrite(path, **{"contents.json": json.dumps(document)})
+    with pytest.raises(ValueError, match=r"\['later'\], from a newer pysensitivity"):
+        ps.load(path)
+
+
+def test_a_read_only_file_stays(path):
+    before = path.read_bytes()
+    path.chmod(0o444)
+    with pytest.raises(PermissionError, match=r"design': the file is read-only"):
+        saved.make("coupled").save(path)
+    assert path.read_bytes() == before
+
+
+def test_a_read_only_folder_is_named_by_the_users_path(path, monkeypatch):
+    def refuse(self, mode):  # The modes of a folder do not bind the administrator.
+        raise PermissionError(13, "Permission denied", str(self))
+
+    design = saved.make("coupled")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", refuse)
+        with pytest.raises(PermissionError, match=r"design': Permission denied") as caught:
+            design.save(path)
+    assert ".tmp" not in str(caught.value)

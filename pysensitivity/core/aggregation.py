@@ -4,6 +4,8 @@ The parts add up to W_full - W_empty; divided by that, they are the Shapley effe
 procedures are linear, and carry any trailing axes along.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .subsets import binomials, sizes
@@ -35,6 +37,19 @@ def by_input(by_position: Floats, orders: Ints) -> Floats:
     moved = np.empty_like(by_position)
     moved[np.arange(len(orders))[:, None], orders] = by_position
     return moved
+
+
+def interactions(closed: Floats, subsets: Sequence[tuple[int, ...]]) -> Floats:
+    """Each subset's own part: its `closed` variance less the parts of its proper subsets.
+
+    This is Möbius inversion, one input at a time. `subsets` holds every subset of its members.
+    """
+    place = {u: k for k, u in enumerate(subsets)}
+    steps = sorted((i, k) for k, u in enumerate(subsets) if len(u) > 1 for i in u)
+    parts = closed.copy()
+    for i, k in steps:
+        parts[k] -= parts[place[tuple(j for j in subsets[k] if j != i)]]
+    return parts
 
 
 def proportional_potentials(game: Floats) -> Floats:

@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 
-from .elements import standardise
 from .gaussian import cholesky
 from .jit import kernel
+from .terms import standardise
 from .types import Floats
 
 COLLINEAR = 1e-7

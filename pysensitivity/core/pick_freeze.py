@@ -3,8 +3,6 @@
 Outputs have the rows along their last axis. A statistic replaces that axis with one of resamples.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .types import Bools, Floats
@@ -70,16 +68,3 @@ def _centred(y: Floats) -> Floats:
 
 def whole_sample(n: int) -> Resamples:
     return Resamples(np.ones((1, n)))
-
-
-def interactions(closed: Floats, subsets: Sequence[tuple[int, ...]]) -> Floats:
-    """Each subset's own part: its `closed` variance less the parts of its proper subsets.
-
-    This is Möbius inversion, one input at a time. `subsets` holds every subset of its members.
-    """
-    place = {u: k for k, u in enumerate(subsets)}
-    steps = sorted((i, k) for k, u in enumerate(subsets) if len(u) > 1 for i in u)
-    parts = closed.copy()
-    for i, k in steps:
-        parts[k] -= parts[place[tuple(j for j in subsets[k] if j != i)]]
-    return parts

@@ -5,13 +5,15 @@ deviations, one for each replicate, whose squares add up to the variance of the 
 map of estimates is therefore the estimate of the linear map, with every covariance accounted for.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import betaln, stdtr, stdtrit
 
 from .types import Floats
+
+_STEP = 2.0**-100  # Any step whose square is lost in rounding gives the same derivative.
 
 
 class Tally:
@@ -59,11 +61,21 @@ def independent_sum(estimates: Sequence[Floats], weights: Sequence[float]) -> Fl
     return np.concatenate([value, *(estimate[..., 1:, :] for estimate in scaled)], axis=-2)
 
 
+def delta_method(function: Callable[..., Any], *estimates: Floats) -> Floats:
+    """The estimate of a smooth `function` of estimates, which must carry their last two axes along.
+
+    Each deviation is the derivative along the arguments' deviations. A complex step finds it to
+    the last digit (Squire and Trapp, 1998), so no quantity needs derivatives of its own.
+    """
+    with np.errstate(invalid="ignore", divide="ignore"):
+        value = function(*(x[..., :1, :] for x in estimates))
+        stepped = function(*(x[..., :1, :] + 1j * _STEP * x[..., 1:, :] for x in estimates))
+    return np.concatenate([value, np.where(np.isnan(value), np.nan, stepped.imag / _STEP)], axis=-2)
+
+
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    """The estimate of a quotient, by the delta method. It is NaN where `bottom` is 0."""
-    divisor = np.where(bottom[:1] == 0, np.nan, bottom[:1])
-    value = top[..., :1, :] / divisor
-    return np.concatenate([value, (top[..., 1:, :] - value * bottom[1:]) / divisor], axis=-2)
+    """The estimate of a quotient. It is NaN where `bottom` is 0."""
+    return delta_method(np.divide, top, np.where(bottom[:1] == 0, np.nan, bottom))
 
 
 class Interval(NamedTuple):

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.elements import Elements, Fit
 from ..core.types import Bools, Floats, Ints
 from ..errors import warn
 from ..validation.limits import amount, check_memory, memory_limit
-from .estimates import Estimates, Fit
 
-_ARRAYS = ("parts", "elements", "variance")
+_ARRAYS = ("parts", "table", "variance")
 _WORKING_VALUES = 1 << 22  # The values that the estimates of one block may hold.
 _SHARE_OF_MEMORY = 0.4  # The elements that a result keeps may take this much.
 
@@ -21,14 +21,14 @@ def output_blocks(varying: Bools, values_per_output: int) -> list[Ints]:
     return np.split(outputs, range(step, len(outputs), step))
 
 
-def by_blocks(estimate: Callable[[Floats], Estimates], y: Floats, blocks: list[Ints]) -> Estimates:
+def by_blocks(estimate: Callable[[Floats], Elements], y: Floats, blocks: list[Ints]) -> Elements:
     """`estimate` of each block of the columns of `y`, side by side."""
     if len(blocks[0]) == y.shape[1]:
         return estimate(y)
     return side_by_side(((block, estimate(y[:, block])) for block in blocks), y.shape[1])
 
 
-def side_by_side(blocks: Iterator[tuple[Ints, Estimates]], outputs: int) -> Estimates:
+def side_by_side(blocks: Iterator[tuple[Ints, Elements]], outputs: int) -> Elements:
     """Join the estimates of some of the `outputs` each. An output in no block has no variance."""
     joined, ends_only = None, False
     for block, found in blocks:
@@ -41,15 +41,18 @@ def side_by_side(blocks: Iterator[tuple[Ints, Estimates]], outputs: int) -> Esti
         for name in _ARRAYS:
             getattr(joined, name)[..., block] = getattr(found, name)
         if joined.fit is not None and found.fit is not None:
-            joined.fit.misfit[block], joined.fit.slack[block] = found.fit.misfit, found.fit.slack
+            joined.fit.misfit[block], joined.fit.allowance[block] = (
+                found.fit.misfit,
+                found.fit.allowance,
+            )
             for j, learner in zip(block, found.fit.learners, strict=True):
                 joined.fit.learners[j] = learner
     assert joined is not None
     return joined
 
 
-def _too_large(found: Estimates, outputs: int) -> bool:
-    size = found.elements[..., 0].nbytes * outputs
+def _too_large(found: Elements, outputs: int) -> bool:
+    size = found.table[..., 0].nbytes * outputs
     if size <= _SHARE_OF_MEMORY * memory_limit() or found.with_ends_only() is found:
         return False
     warn(
@@ -60,11 +63,11 @@ def _too_large(found: Estimates, outputs: int) -> bool:
     return True
 
 
-def _empty_like(found: Estimates, outputs: int) -> Estimates:
+def _empty_like(found: Elements, outputs: int) -> Elements:
     size = sum(getattr(found, name)[..., 0].nbytes for name in _ARRAYS) * outputs
     check_memory(size, f"The estimates for {amount(outputs)} outputs", "Pass fewer at a time.")
-    parts, elements, variance = (
+    parts, table, variance = (
         np.zeros((*getattr(found, name).shape[:-1], outputs)) for name in _ARRAYS
     )
     fit = found.fit and Fit(np.full(outputs, np.nan), np.zeros(outputs), ["none"] * outputs)
-    return replace(found, parts=parts, elements=elements, variance=variance, fit=fit)
+    return replace(found, parts=parts, table=table, variance=variance, fit=fit)

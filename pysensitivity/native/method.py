@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.elements import conditional_variance, frozen_product
 from ..core.subsets import heuristic_accuracies
+from ..core.terms import conditional_variance, frozen_product
 from ..core.types import Bools, Floats
 from ..validation.limits import amount, check_subsets
 

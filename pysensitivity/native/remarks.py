@@ -4,9 +4,9 @@ import textwrap
 
 import numpy as np
 
+from ..core.elements import Fit
 from ..core.types import Floats
 from ..core.uncertainty import Interval
-from .estimates import Fit
 
 _WIDE = 0.1  # Narrower intervals that overlap only say that two effects are close.
 _MOST_LISTED = 4

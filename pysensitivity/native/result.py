@@ -3,21 +3,24 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from .. import arguments
+from ..core import quantities
+from ..core.elements import Elements
+from ..core.quantities import QUANTITIES, Quantity
 from ..core.types import Floats
+from ..core.uncertainty import Interval
 from ..errors import listing, warn
 from ..storage import Saveable
 from ..views.notebook import notebook_view
 from ..views.outputs import PlotKind, plot_quantity
-from . import quantities, remarks
-from .estimates import Estimates
+from . import remarks
 from .method import Method
-from .quantities import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,13 +28,6 @@ if TYPE_CHECKING:
 QuantityName = Literal["effects", "sobol_first", "sobol_total", "variance", "explained"]
 Subset = Iterable[str | int] | str | int
 
-_LABELS = {
-    "effects": "Shapley effect",
-    "sobol_first": "First-order Sobol' index",
-    "sobol_total": "Total Sobol' index",
-    "variance": "Variance",
-    "explained": "Explained share of the variance",
-}
 _FEW_VISITS = 100  # An element that fewer orders meet has an unreliable interval.
 
 
@@ -71,7 +67,7 @@ class ShapleyResult(Saveable):
     """
 
     method: Method
-    estimates: Estimates
+    estimates: Elements
     names: list[str]
     outputs: pd.Index | None
     scale: Floats
@@ -112,12 +108,12 @@ class ShapleyResult(Saveable):
     @property
     def variance(self) -> float | pd.Series:
         """Var(Y)."""
-        return self._by_output(self._quantity("variance").value[0] * self.scale**2)
+        return self._by_output(self._named("variance").value[0] * self.scale**2)
 
     @property
     def explained(self) -> float | pd.Series | None:
         """Var(E[Y | X]) / Var(Y) if it was estimated, with `noise=True`; otherwise None."""
-        return self._by_output(self._quantity("explained").value[0]) if self.noise else None
+        return self._by_output(self._named("explained").value[0]) if self.noise else None
 
     @property
     def misfit(self) -> float | pd.Series | None:
@@ -215,7 +211,7 @@ class ShapleyResult(Saveable):
         if i == j:
             raise ValueError(f"a and b are both {self.names[i]!r}. Name two different inputs.")
         label = f"{self.names[i]} - {self.names[j]}"
-        return self._frame(quantities.difference(self.estimates, i, j), [label], "difference")
+        return self._frame(self._interval(quantities.difference(i, j)), [label], "difference")
 
     def to_frame(self, quantity: QuantityName | Literal["pooled"] = "effects") -> pd.DataFrame:
         """A quantity with its `std_error`, and the bounds `low` and `high` of its interval.
@@ -239,11 +235,9 @@ class ShapleyResult(Saveable):
         """
         if arguments.choice(quantity, "quantity", (*get_args(QuantityName), "pooled")) == "pooled":
             return self._pooled().to_frame()
-        found = self._quantity(quantity)
-        if quantity in ("variance", "explained"):
-            units = self.scale**2 if quantity == "variance" else 1.0
-            return self._frame(found, [quantity], quantity, units)
-        return self._frame(found, self.names, _column_name(quantity))
+        rows: list[str] = self.names if QUANTITIES[quantity].span else [quantity]
+        units = self.scale**2 if quantity == "variance" else 1.0
+        return self._frame(self._named(quantity), rows, QUANTITIES[quantity].column, units)
 
     def plot(
         self,
@@ -283,7 +277,7 @@ class ShapleyResult(Saveable):
         if kind is not None:
             arguments.choice(kind, "kind", get_args(PlotKind))
         outputs = None if quantity == "pooled" else self.outputs
-        label = _LABELS.get(quantity, "Pooled Shapley effect")
+        label = "Pooled Shapley effect" if quantity == "pooled" else QUANTITIES[quantity].label
         return plot_quantity(frame, outputs, label, kind, ax, ylim, title)
 
     def _pooled(self) -> "ShapleyResult":
@@ -295,34 +289,35 @@ class ShapleyResult(Saveable):
             raise ValueError(f"{name} must be one input; got {value!r}. For several, use groups.")
         return int(found[0])
 
-    def _quantity(self, name: str) -> Quantity:
-        if name == "variance":
-            return Quantity(self.estimates.variance[None])
-        if name == "explained":
-            if not self.noise:
-                raise ValueError("The explained share is estimated only with noise=True.")
-            return quantities.explained(self.estimates)
-        if name == "effects":
-            return quantities.effects(self.estimates)
-        indices = quantities.first_order if name == "sobol_first" else quantities.total
-        found = indices(self.estimates, self.method.residual)
-        if (unseen := np.flatnonzero(quantities.lacking(found, self.estimates))).size:
+    @cached_property
+    def _elements(self) -> Elements:
+        return replace(self.estimates, residual=self.method.residual)
+
+    def _interval(self, quantity: Quantity) -> Interval:
+        return quantity.interval(self._elements, self.confidence)
+
+    def _named(self, name: str) -> Interval:
+        if name == "explained" and not self.noise:
+            raise ValueError("The explained share is estimated only with noise=True.")
+        bounds = self._interval(QUANTITIES[name])
+        unseen = np.flatnonzero(quantities.lacking(bounds.std_error, self._elements))
+        if unseen.size and name.startswith("sobol"):
             warn(
                 f"Too few permutations began or ended with {listing(self.names[j] for j in unseen)}"
                 f", so their {name} indices or errors are NaN. Raise the budget."
             )
-        return found
+        return bounds
 
     def _sobol(
         self, subsets: Sequence[Subset], name: str, closed: bool
-    ) -> tuple[list[str], Quantity]:
+    ) -> tuple[list[str], Interval]:
         chosen = [arguments.positions(subset, name, self.names).tolist() for subset in subsets]
         if not chosen:
             raise ValueError("subsets is empty; list at least one subset.")
         labels = [", ".join(self.names[j] for j in subset) for subset in chosen]
         closed = arguments.flag(closed, "closed")
-        found = quantities.sobol(self.estimates, self.method.residual, chosen, closed)
-        if (unseen := np.flatnonzero(quantities.lacking(found, self.estimates, errors=False))).size:
+        bounds = self._interval(quantities.sobol(chosen, closed))
+        if (unseen := np.flatnonzero(quantities.lacking(bounds.value, self._elements))).size:
             raise ValueError(
                 f"The index of {labels[unseen[0]]} needs a subset of which there is no estimate. "
                 "Pass those inputs as one of the groups, and read its sobol_first; or with few "
@@ -338,19 +333,18 @@ class ShapleyResult(Saveable):
                     "orders, too few for its value or its interval to be trusted. Pass those "
                     "inputs as one of the groups, and read its sobol_first."
                 )
-        return labels, found
+        return labels, bounds
 
     def _by_input(self, name: str) -> pd.Series | pd.DataFrame:
-        values = self._quantity(name).value
+        values = self._named(name).value
         if self.outputs is None:
-            return pd.Series(values[:, 0], self.names, name=_column_name(name))
+            return pd.Series(values[:, 0], self.names, name=QUANTITIES[name].column)
         return pd.DataFrame(values, self.names, self.outputs)
 
     def _by_output(self, values: Floats) -> float | pd.Series:
         return float(values[0]) if self.outputs is None else pd.Series(values, self.outputs)
 
-    def _frame(self, found: Quantity, rows: list[str], label: str, units: Any = 1) -> pd.DataFrame:
-        bounds = found.interval(self.estimates, self.confidence)
+    def _frame(self, bounds: Interval, rows: list[str], label: str, units: Any = 1) -> pd.DataFrame:
         values = np.column_stack([(column * units).T.ravel() for column in bounds])
         index: Any = rows
         if self.outputs is not None:
@@ -370,10 +364,10 @@ class ShapleyResult(Saveable):
         if self.estimates.fit is not None:
             notes.insert(0, remarks.fit(self.estimates.fit))
         elif self.variant is None:
-            bounds = self._quantity("effects").interval(self.estimates, self.confidence)
+            bounds = self._named("effects")
             notes += remarks.too_wide(bounds)
         if self.noise:
-            shares = remarks.shares(self._quantity("explained").value[0], "{:.3f}")
+            shares = remarks.shares(self._named("explained").value[0], "{:.3f}")
             notes.insert(0, f"Explained share of the variance: {shares}.")
         return notes
 
@@ -388,7 +382,3 @@ class ShapleyResult(Saveable):
     def _repr_html_(self) -> str:
         tables = {"Shapley effect": self.to_frame()}
         return notebook_view(self._heading(), tables, " ".join(self._notes()), self._most_rows())
-
-
-def _column_name(quantity: str) -> str:
-    return "effect" if quantity == "effects" else quantity

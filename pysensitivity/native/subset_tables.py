@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..core.aggregation import subset_aggregation
+from ..core.elements import ALL_SUBSETS_UP_TO, Elements, end_subsets
 from ..core.fitting.subset_fits import Subsets, Totals
 from ..core.subsets import members
 from ..core.types import Floats, Ints
 from ..core.uncertainty import Tally, independent_sum
-from .estimates import ALL_SUBSETS_UP_TO, Estimates, end_subsets
 
 _MOST_ELEMENTS = 1 << 15  # The elements of all the outputs count together.
 _ORDER_WORK = 1 << 26  # The residuals that the orders may take, in one fold.
@@ -31,18 +31,18 @@ def choose_subsets(p: int, rows: int, outputs: int, rng: np.random.Generator) ->
     return Subsets(~end_subsets(p), np.stack([orders, orders[:, ::-1]], axis=1).reshape(-1, p))
 
 
-def from_totals(totals: Totals, counts: Ints) -> Estimates:
+def from_totals(totals: Totals, counts: Ints) -> Elements:
     """The means over the rows, of which each replicate has `counts`, with their errors."""
     elements, replicates = _means(totals.listed, counts), [len(counts)]
     if not len(totals.by_order):
-        return Estimates(subset_aggregation(elements), elements, elements[-1].copy(), replicates)
+        return Elements(subset_aggregation(elements), elements, elements[-1].copy(), replicates)
     _, p, outputs = totals.by_order.shape
     pairs = totals.by_order.reshape(-1, 2, p, outputs).mean(axis=1) / counts.sum()
     tally = Tally(p, len(pairs), outputs)
     tally.add(np.arange(p), np.arange(len(pairs))[:, None], pairs - pairs.mean(axis=0))
     parts = independent_sum([_means(totals.gains, counts), tally.estimates()], [1, 1])
     elements = np.pad(elements, [(0, 0), (0, len(pairs)), (0, 0)])
-    return Estimates(parts, elements, elements[-1].copy(), [*replicates, len(pairs)])
+    return Elements(parts, elements, elements[-1].copy(), [*replicates, len(pairs)])
 
 
 def principal_components(y: Floats) -> Floats:

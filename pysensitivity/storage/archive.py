@@ -7,14 +7,15 @@ import secrets
 import shutil
 import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, ClassVar
 
 import numpy as np
 
-from .schema import FORMAT, NATIVE, VERSION, Record
-from .values import Decoder, Encoder, UnknownTypeError
+from .schema import FORMAT, NATIVE, VERSION, NewerFileError, Record
+from .values import Decoder, Encoder
 
 PathLike = str | os.PathLike[str]
 
@@ -36,8 +37,9 @@ class Saveable:
 
         Raises
         ------
-        FileNotFoundError
-            If the folder does not exist. The object is unchanged, and can be saved elsewhere.
+        OSError
+            If the folder does not exist, or it or the file is read-only. The object is unchanged,
+            and can be saved elsewhere.
 
         Examples
         --------
@@ -53,6 +55,12 @@ class Saveable:
         target = Path(path).expanduser().resolve()
         if not target.parent.is_dir():
             raise FileNotFoundError(f"Cannot save to {str(path)!r}: create its folder first.")
+        # Replacing a file needs no permission to write to it, so the user's wish is checked here.
+        if target.is_file() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise PermissionError(
+                f"Cannot save to {str(path)!r}: the file is read-only. Choose another name, or "
+                "make it writable."
+            )
         draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
         try:
             with draft.open("xb") as file:
@@ -60,8 +68,13 @@ class Saveable:
                     shutil.copymode(target, draft)
                 _write(file, document, encoder.arrays)
             draft.replace(target)
+        except OSError as error:
+            raise type(error)(
+                f"Cannot save to {str(path)!r}: {error.strerror or error}. Choose another place."
+            ) from None
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):  # A draft that could not be made cannot be removed either.
+                draft.unlink()
 
 
 def _write(file: BinaryIO, document: Any, arrays: list[Any]) -> None:
@@ -80,11 +93,8 @@ def read(path: PathLike, records: Sequence[Record]) -> Any:
     with Path(path).expanduser().open("rb") as file:
         try:
             found, refusal = _read(file, records)
-        except UnknownTypeError as error:
-            refusal = (
-                f"holds an object of the type {error.args[0]!r}, from a newer pysensitivity. "
-                "Upgrade pysensitivity."
-            )
+        except NewerFileError as error:
+            refusal = f"holds {error}, from a newer pysensitivity. Upgrade pysensitivity."
         except MemoryError:
             raise
         except Exception as error:  # zipfile and NumPy meet damage with exceptions of every kind.

@@ -1,15 +1,22 @@
 """What a file holds, written down apart from the classes, so that a class can change.
 
 This module has the records of the Python interface. Those of R's functions are in their table,
-`compat/functions.py`. Adding a record needs no new version. Any change to the fields of a released
-record raises `VERSION`, and adds a step to `migrations.py`.
+`compat/functions.py`. A new record needs no new version, and neither does a new field that has a
+default. Any other change to a released record raises `VERSION`, and adds a step to `migrations.py`.
 """
 
+from collections.abc import Mapping
+from copy import deepcopy
 from importlib import import_module
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 FORMAT, VERSION = "pysensitivity", 2
 _PACKAGE = __name__.partition(".")[0]
+
+
+class NewerFileError(Exception):
+    """The file holds something that this version does not know. The message names it."""
 
 
 class Record(NamedTuple):
@@ -18,20 +25,32 @@ class Record(NamedTuple):
     `tag` and `fields`, which are names with spaces between them, belong to the format. `home` is
     the place in the package of the class, which has each field as an attribute and as a keyword.
     Where the class calls a field otherwise, `renamed` has the field, the attribute and the keyword.
+    `defaults` has the fields that came later, with the values that they take where a file lacks
+    them. A field at its default is not written, so an older release can still open the file.
     """
 
     tag: str
     home: str
     fields: str
     renamed: tuple[tuple[str, str, str], ...] = ()
+    defaults: Mapping[str, Any] = MappingProxyType({})
 
     def fields_of(self, value: Any) -> dict[str, Any]:
         attributes = {name: attribute for name, attribute, _ in self.renamed}
-        return {name: getattr(value, attributes.get(name, name)) for name in self.fields.split()}
+        names = [*self.fields.split(), *self.defaults]
+        fields = {name: getattr(value, attributes.get(name, name)) for name in names}
+        return {name: x for name, x in fields.items() if not self._is_default(name, x)}
+
+    def _is_default(self, name: str, value: Any) -> bool:
+        default = self.defaults.get(name)
+        return name in self.defaults and type(value) is type(default) and value == default
 
     def build(self, fields: dict[str, Any]) -> Any:
-        if odd := set(fields) ^ set(self.fields.split()):
-            raise ValueError(f"its {self.tag} lacks or should not have the fields {sorted(odd)}")
+        if lacking := set(self.fields.split()) - set(fields):
+            raise ValueError(f"its {self.tag} lacks the fields {sorted(lacking)}")
+        if unknown := set(fields) - {*self.fields.split(), *self.defaults}:
+            raise NewerFileError(f"a {self.tag} with the fields {sorted(unknown)}")
+        fields = deepcopy(dict(self.defaults)) | fields
         keywords = {name: keyword for name, _, keyword in self.renamed}
         return self.find_class()(**{keywords.get(name, name): x for name, x in fields.items()})
 
@@ -63,11 +82,17 @@ NATIVE = (
         "confidence spent",
     ),
     Record("sample_design", "native.data.study.SampleDesign", "X sample y options rng_state"),
-    Record("fit", "native.estimates.Fit", "misfit slack learners"),
+    Record(
+        "fit",
+        "core.elements.Fit",
+        "misfit slack learners",
+        renamed=(("slack", "allowance", "allowance"),),
+    ),
     Record(
         "estimates",
-        "native.estimates.Estimates",
+        "core.elements.Elements",
         "parts elements variance replicates orders fit notes",
+        renamed=(("elements", "table", "table"),),
     ),
     Record(
         "result",

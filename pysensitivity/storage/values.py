@@ -9,11 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .migrations import migrate
-from .schema import Record
-
-
-class UnknownTypeError(Exception):
-    """The file has a type of object that this version does not know."""
+from .schema import NewerFileError, Record
 
 
 @dataclass
@@ -136,7 +132,7 @@ class Decoder:
     def _record(self, node: dict[str, Any]) -> Any:
         record = next((record for record in self.records if record.tag == node["type"]), None)
         if record is None:
-            raise UnknownTypeError(node["type"])
+            raise NewerFileError(f"an object of the type {node['type']!r}")
         fields = {name: self.decode(item) for name, item in node["fields"].items()}
         return record.build(migrate(record.tag, fields, self.version))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .. import arguments
-from ..core.elements import standardise
+from ..core.terms import standardise
 from ..core.types import Bools, Floats
 from ..errors import ModelError, listing, warn
 from .columns import as_frame, encode, refuse_missing

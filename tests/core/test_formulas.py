@@ -8,8 +8,9 @@ from scipy import stats
 
 from pysensitivity.core import gaussian, subsets
 from pysensitivity.core.aggregation import permutation_gains, subset_aggregation
+from pysensitivity.core.grids import is_full_grid
 from pysensitivity.core.tour import short_tour
-from pysensitivity.core.uncertainty import Tally, independent_sum, interval, ratio
+from pysensitivity.core.uncertainty import Tally, delta_method, independent_sum, interval, ratio
 from tests import twins
 
 seeds = st.integers(0, 1000)
@@ -106,3 +107,25 @@ def test_no_exchange_of_two_edges_shortens_the_tour(n, seed):
     gains = edges[:, None] + edges - far - far[np.ix_(following, following)]
     # As in R, the edge that closes the tour is never traded.
     assert gains[:-1, :-1][~np.eye(n - 1, dtype=bool)].max(initial=0) < 1e-9
+
+
+def test_the_delta_method_takes_exact_derivatives():
+    a, b = np.random.default_rng(0).uniform(1, 2, (2, 5, 1))
+    found = delta_method(lambda a, b: np.log(a) * b**2, a, b)
+    np.testing.assert_allclose(found[0], np.log(a[0]) * b[0] ** 2, rtol=1e-15)
+    slopes = b[0] ** 2 / a[0], 2 * np.log(a[0]) * b[0]
+    np.testing.assert_allclose(found[1:], slopes[0] * a[1:] + slopes[1] * b[1:], rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("rows", "levels", "full"),
+    [
+        ([[0, 0], [0, 1], [1, 0], [1, 1]], None, True),
+        ([[0, 0], [0, 1], [1, 0], [1, 1]] * 3, [2, 2], True),
+        ([[0, 0], [0, 1], [1, 0], [1, 1], [1, 1]], None, False),
+        ([[0, 0], [0, 0], [1, 1], [1, 1]], None, False),
+        ([[0, 0], [0, 1], [1, 0], [1, 1]] * 3, [2, 3], False),
+    ],
+)
+def test_a_full_grid_has_every_combination_equally_often(rows, levels, full):
+    assert is_full_grid(np.transpose(rows), levels) == full

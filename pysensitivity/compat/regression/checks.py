@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import betainc
 
 from ...core import regression
-from ...core.elements import standardise
+from ...core.terms import standardise
 from ...core.types import Bools, Floats, Ints
 from ...errors import listing, warn
 from ...validation.table import Table

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from ...core.elements import standardise
 from ...core.finite_fields import has_field, is_prime, replicated_arrays
 from ...core.replication import closed_from_means, paired_terms, partners
+from ...core.terms import standardise
 from ...core.types import Floats, Ints
 from ...errors import warn
 from ...r.stream import current

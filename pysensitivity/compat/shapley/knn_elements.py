@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from ...core.elements import conditional_variance, standardise
 from ...core.parallel import Cancellation
 from ...core.search import Rounding, Search
 from ...core.search.midpoint import first_met
+from ...core.terms import conditional_variance, standardise
 from ...core.tour import short_tour
 from ...core.types import Bools, Floats, Ints
 from ...r.stream import current

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.elements import conditional_variance
 from ...core.parallel import Cancellation
 from ...core.search import Search, Space
+from ...core.terms import conditional_variance
 from ...core.types import Floats, Ints
 from ...errors import warn
 

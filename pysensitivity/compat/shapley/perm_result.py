@@ -9,7 +9,7 @@ import pandas as pd
 
 from ... import arguments
 from ...core.aggregation import by_input, permutation_gains
-from ...core.elements import conditional_variance, standardise
+from ...core.terms import conditional_variance, standardise
 from ...core.types import Bools, Floats, Ints
 from ...validation.outputs import Outputs, refuse_constant
 from ..designs import RDesign

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ... import arguments
 from ...core.aggregation import subset_aggregation
-from ...core.elements import conditional_variance, standardise
 from ...core.gaussian import NEGLIGIBLE
 from ...core.search import Rounding, Search
 from ...core.subsets import heuristic_accuracies
+from ...core.terms import conditional_variance, standardise
 from ...core.types import Bools, Floats, Ints
 from ...errors import warn
 from ...r.stream import Stream, current

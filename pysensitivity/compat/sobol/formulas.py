@@ -10,7 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...core.pick_freeze import Resamples, interactions
+from ...core.aggregation import interactions
+from ...core.pick_freeze import Resamples
 from ...core.types import Bools, Floats
 
 Subsets = list[tuple[int, ...]]

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ... import arguments
-from ...core.elements import conditional_variance, standardise
 from ...core.jit import kernel
+from ...core.terms import conditional_variance, standardise
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation.models import ModelLike

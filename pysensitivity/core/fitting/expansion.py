@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..types import Floats, Ints
-from .factors import Factors, Term, products
+from .basis import Basis, Term, products
 from .linear import LinearFit, inverse_root, regular_gram
 from .selection import Prices, Selector
 from .shapes import Shape, fit_shape
@@ -24,7 +24,7 @@ _PRICE_OF_TERM = 8.0
 class Expansion:
     """The function Σ coefficient × term."""
 
-    factors: Factors
+    basis: Basis
     terms: list[Term]
     coefficients: Floats
 
@@ -42,7 +42,7 @@ class Expansion:
 
     def _blocks(self, X: Floats) -> Iterator[Floats]:
         for start in range(0, len(X), _ROWS_AT_ONCE):
-            yield self.factors.terms_at(self.terms, X[start : start + _ROWS_AT_ONCE])
+            yield self.basis.terms_at(self.terms, X[start : start + _ROWS_AT_ONCE])
 
 
 class Selected(NamedTuple):
@@ -54,12 +54,12 @@ class Selected(NamedTuple):
     shapes: dict[int, Shape]
 
     def expansion(self) -> Expansion:
-        return Expansion(self.selector.factors, list(self.terms), self.fit.coefficients)
+        return Expansion(self.selector.basis, list(self.terms), self.fit.coefficients)
 
     def on_rows(self, rows: Ints) -> tuple["Selected", Floats]:
         """The same fit on some of the rows, and its values there."""
         old, fitted = self.selector, self.fit.coefficients @ self.fit.terms[:, rows]
-        selector = Selector(old.factors, old.table[:, rows], old.enough)
+        selector = Selector(old.basis, old.table[:, rows], old.enough)
         return self._replace(selector=selector, fit=selector.fit(self.terms, fitted)), fitted
 
     def shape_numbers(self) -> dict[int, int]:
@@ -73,21 +73,21 @@ class Selected(NamedTuple):
 
 
 def select_expansion(
-    factors: Factors, X: Floats, y: Floats, enough: float, most: int = MOST_TERMS
+    basis: Basis, X: Floats, y: Floats, enough: float, most: int = MOST_TERMS
 ) -> Selected:
     """Select terms, and then in turn fit shapes to them and select again.
 
     The work ends once the fit leaves only the share `enough` of the sum of squares.
     """
-    plain, most = Selector(factors, factors.table(X), enough), min(max(len(y) // 2, 2), most)
-    first = min(most, max(_TERMS_BEFORE_SHAPES, 2 * len(factors.plain)))
+    plain, most = Selector(basis, basis.table(X), enough), min(max(len(y) // 2, 2), most)
+    first = min(most, max(_TERMS_BEFORE_SHAPES, 2 * len(basis.plain)))
     best = Selected(plain, *plain.select(y, {(): 0.0}, first), {})
     for _ in range(_PASSES):
         if best.fit.squares <= enough * (y @ y) or not (shapes := _refitted_shapes(plain, best, X)):
             break
         rows = [shape(X[:, column], 1) for column, shape in shapes.items()]
         selector = Selector(
-            factors.extended(shapes.values()), np.vstack([plain.table, *rows]), enough
+            basis.extended(shapes.values()), np.vstack([plain.table, *rows]), enough
         )
         start = _in_shapes(best, list(shapes), len(plain.table))
         trial = Selected(selector, *selector.select(y, start, most), shapes)
@@ -102,14 +102,14 @@ def select_expansion(
 
 def _refitted_shapes(plain: Selector, selected: Selected, X: Floats) -> dict[int, Shape]:
     """Each shape again, given the rest of the fit, and one for each long main effect."""
-    column_of, numbers = selected.selector.factors.column, selected.shape_numbers()
+    column_of, numbers = selected.selector.basis.column, selected.shape_numbers()
     terms, coefficients = list(selected.terms), selected.fit.coefficients
     table, residuals = selected.selector.table.copy(), selected.fit.residuals
     alone = Counter(int(column_of[term[0]]) for term in terms if len(term) == 1)
     many_labels = [
         j
-        for j, law in enumerate(plain.factors.nodes)
-        if plain.factors.categorical[j] and 8 < len(law.values) <= len(X) / 2
+        for j, law in enumerate(plain.basis.laws)
+        if plain.basis.categorical[j] and 8 < len(law.values) <= len(X) / 2
     ]
     shapes = {}
     for j in dict.fromkeys(
@@ -125,7 +125,7 @@ def _refitted_shapes(plain: Selector, selected: Selected, X: Floats) -> dict[int
                 np.ones(len(X)),
                 residuals + coefficients[own] @ selected.fit.terms[own],
             )
-        if (shape := fit_shape(plain.factors, plain.table, j, X[:, j], weight, target)) is None:
+        if (shape := fit_shape(plain.basis, plain.table, j, X[:, j], weight, target)) is None:
             continue
         shapes[j] = shape
         if holding:  # The next shapes are fitted beside this one's new form.
@@ -141,7 +141,7 @@ def _in_shapes(selected: Selected, columns: list[int], first: int) -> Prices:
     A column's first shape takes the place of all its factors. A later one replaces the old shape.
     """
     column_of, numbers = (
-        selected.selector.factors.column,
+        selected.selector.basis.column,
         {j: first + k for k, j in enumerate(columns)},
     )
     used = {int(column_of[f]) for term in selected.terms for f in term if f >= first}

@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from ..players import Players
 from ..types import Bools, Floats, Ints
+from .basis import Basis, Term
 from .expansion import select_expansion
-from .factors import Factors, Term
 from .linear import LinearFit
 from .links import BrokenLines, Link, fit_link
 from .subset_fits import Regressions, Subsets, Totals
@@ -57,7 +57,7 @@ class FoldResult(NamedTuple):
 class _Chosen(NamedTuple):
     """`for_subsets` marks the `terms` that only the regressions on subsets asked for."""
 
-    factors: Factors
+    basis: Basis
     terms: list[Term]
     for_subsets: Bools
     link: Link | None
@@ -85,7 +85,7 @@ class _Training(NamedTuple):
 
 def fit_fold(
     rows: Rows,
-    factors: Factors,
+    basis: Basis,
     players: Players,
     subsets: Subsets,
     task: tuple[Floats, Floats, int],
@@ -95,8 +95,8 @@ def fit_fold(
     with threadpool_limits(1):  # The number of threads would change the rounding.
         training = np.flatnonzero(rows.replicate[rows.blocks[0]] % rows.folds != fold)
         seen = _Training.of(rows.X[training], targets[:, training], rows.cluster[training])
-        chosen = _choose(factors, seen, players, len(y) == 1)
-        supports = players.holding(chosen.factors.supports(chosen.terms))
+        chosen = _choose(basis, seen, players, len(y) == 1)
+        supports = players.holding(chosen.basis.supports(chosen.terms))
         totals, residuals, missed = [], [], np.zeros((2, len(y)))
         for span in rows.blocks:
             block = _Block(rows, span, fold, chosen, y)
@@ -106,25 +106,25 @@ def fit_fold(
     return FoldResult(reduce(Totals.plus, totals), missed, residuals[0][0], chosen.link is not None)
 
 
-def _choose(factors: Factors, seen: _Training, players: Players, linkable: bool) -> _Chosen:
+def _choose(basis: Basis, seen: _Training, players: Players, linkable: bool) -> _Chosen:
     X, targets, one_each = seen
     terms, own, link = dict[Term, None](), set[Term](), None
     for target in targets:
-        selected = select_expansion(factors, X, target, _NEGLIGIBLE / len(X))
+        selected = select_expansion(basis, X, target, _NEGLIGIBLE / len(X))
         # What a subset leaves unexplained is alike within a cluster, and so is evidence only once.
         thinned, y = (selected, target) if one_each is None else selected.on_rows(one_each)
         terms |= dict.fromkeys(subset_terms(thinned, y, players))
         own |= set(selected.terms)
-        fit, factors = selected.fit, selected.selector.factors
+        fit, basis = selected.fit, selected.selector.basis
         if linkable and fit.squares > _CLOSE_FIT * (target @ target):
-            link = fit_link(factors, X, target)
+            link = fit_link(basis, X, target)
         if link is not None:
             both = LinearFit(np.vstack([fit.terms, link(X)]), target)
             link = link if both.deviance(link.price) < fit.deviance(0) else None
     most = len(terms) if len(targets) == 1 else max(len(X) // 3, 1)
     linked = link.index.terms if link else []
     kept, own = list(dict.fromkeys([*list(terms)[:most], *linked])), own.union(linked)
-    return _Chosen(factors, kept, np.array([term not in own for term in kept]), link)
+    return _Chosen(basis, kept, np.array([term not in own for term in kept]), link)
 
 
 class _Block:
@@ -132,7 +132,7 @@ class _Block:
 
     def __init__(self, rows: Rows, span: slice, fold: int, chosen: _Chosen, y: Floats) -> None:
         replicate, self._folds, self._link = rows.replicate[span], rows.folds, chosen.link
-        self._terms = chosen.factors.terms_at(chosen.terms, rows.X[span])
+        self._terms = chosen.basis.terms_at(chosen.terms, rows.X[span])
         self._training = np.flatnonzero(replicate % rows.folds != fold)
         self._seen = self._terms[:, self._training]
         self._y, self._cross = y[:, span], y[:, span][:, self._training] @ self._seen.T

@@ -7,29 +7,29 @@ from scipy.special import logsumexp, ndtr, roots_sh_legendre
 
 from ..subsets import group_equal_rows
 from ..types import Bools, Floats
+from .basis import DiscreteLaw
 from .expansion import Expansion
-from .factors import Nodes
 
 _SCORES = np.linspace(-7.5, 7.5, 3001)
 _MOST_ATOMS = 300
 _BISECTIONS = 50
 
 
-def marginal_nodes(quantiles: Callable[[Floats], Floats], d: int) -> list[Nodes]:
+def marginal_laws(quantiles: Callable[[Floats], Floats], d: int) -> list[DiscreteLaw]:
     """Each input's law, from `quantiles`, which maps uniforms (n, d) to points (n, d).
 
     Equal steps in the normal score integrate a smooth function almost exactly, tails and all. The
     chances of a discrete input come from bisecting for the jumps of its quantile function.
     """
     uniforms, density = ndtr(_SCORES), np.exp(-np.square(_SCORES) / 2)
-    grid, nodes = quantiles(np.repeat(uniforms[:, None], d, axis=1)), []
+    grid, laws = quantiles(np.repeat(uniforms[:, None], d, axis=1)), []
     for column in grid.T:
         values, codes = np.unique(column, return_inverse=True)
-        nodes.append(Nodes(values, np.bincount(codes, density) / density.sum()))
+        laws.append(DiscreteLaw(values, np.bincount(codes, density) / density.sum()))
     jumps = {
         j: np.flatnonzero(np.diff(grid[:, j]))
         for j in range(d)
-        if 1 < len(nodes[j].values) <= _MOST_ATOMS
+        if 1 < len(laws[j].values) <= _MOST_ATOMS
     }
     if jumps:
         cells = np.zeros((max(map(len, jumps.values())), d), np.int64)
@@ -41,26 +41,28 @@ def marginal_nodes(quantiles: Callable[[Floats], Floats], d: int) -> list[Nodes]
             same = quantiles(middle) == below
             low, high = np.where(same, middle, low), np.where(same, high, middle)
         for j, own in jumps.items():
-            codes = np.searchsorted(nodes[j].values, grid[[*own, -1], j])
+            codes = np.searchsorted(laws[j].values, grid[[*own, -1], j])
             chances = np.diff([0, *high[: len(own), j], 1])
-            nodes[j] = Nodes(nodes[j].values, np.bincount(codes, chances).astype(float))
-    return nodes
+            laws[j] = DiscreteLaw(laws[j].values, np.bincount(codes, chances).astype(float))
+    return laws
 
 
-def interaction_variances(expansion: Expansion, laws: Sequence[Nodes]) -> tuple[Bools, Floats]:
+def interaction_variances(
+    expansion: Expansion, laws: Sequence[DiscreteLaw]
+) -> tuple[Bools, Floats]:
     """The sets of columns that its terms read, and the variance of all the terms of each set.
 
     Factors are centred, so terms that read different columns are uncorrelated. That is exact if the
     `laws` are those of the factors, and nearly so if they are close to them.
     """
-    factors, terms = expansion.factors, expansion.terms
-    values = factors.some((f for term in terms for f in term), [law.values for law in laws])
-    supports = factors.supports(terms)
+    basis, terms = expansion.basis, expansion.terms
+    values = basis.some((f for term in terms for f in term), [law.values for law in laws])
+    supports = basis.supports(terms)
     sets, variances = [], []
     for rows in group_equal_rows(supports):
         gram = np.full((len(rows), len(rows)), float(supports[rows[0]].any()))
         for j in np.flatnonzero(supports[rows[0]]).tolist():
-            own = np.array([values[f] for k in rows for f in terms[k] if factors.column[f] == j])
+            own = np.array([values[f] for k in rows for f in terms[k] if basis.column[f] == j])
             weights = laws[j].weights / laws[j].weights.sum()
             own -= (own @ weights)[:, None]
             gram *= (own * weights) @ own.T
@@ -69,17 +71,17 @@ def interaction_variances(expansion: Expansion, laws: Sequence[Nodes]) -> tuple[
     return np.array(sets), np.array(variances)
 
 
-def exponential_moments(expansion: Expansion, laws: Sequence[Nodes]) -> tuple[float, Floats]:
+def exponential_moments(expansion: Expansion, laws: Sequence[DiscreteLaw]) -> tuple[float, Floats]:
     """For exp(expansion), if each term reads at most one column, so that it is a product.
 
     Returns the logarithm of its mean, and log(E[h²] / E[h]²) for each column's own factor h.
     """
-    factors, terms = expansion.factors, expansion.terms
-    values = factors.some((f for term in terms for f in term), [law.values for law in laws])
+    basis, terms = expansion.basis, expansion.terms
+    values = basis.some((f for term in terms for f in term), [law.values for law in laws])
     exponents, log_mean = [np.zeros(len(law.values)) for law in laws], 0.0
     for term, coefficient in zip(terms, expansion.coefficients, strict=True):
         if term:
-            exponents[factors.column[term[0]]] += coefficient * values[term[0]]
+            exponents[basis.column[term[0]]] += coefficient * values[term[0]]
         else:
             log_mean += coefficient
     first, second = np.array(
@@ -103,11 +105,11 @@ def shared_equally(sets: Bools, variances: Floats) -> Floats:
     return np.tensordot(sets.T / np.maximum(sets.sum(axis=1), 1), variances, 1)
 
 
-def thinned(law: Nodes) -> Nodes:
+def thinned(law: DiscreteLaw) -> DiscreteLaw:
     """Every other node of a continuous law. The two ends stay, as they may hold clipped tails."""
     if len(law.values) <= _MOST_ATOMS:
         return law
     kept = np.r_[0, 1 : len(law.values) - 1 : 2, -1]
     weights = law.weights[kept]
     weights[1:-1] *= 2
-    return Nodes(law.values[kept], weights)
+    return DiscreteLaw(law.values[kept], weights)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..types import Floats
+from .basis import LOG_RANK, Basis
 from .expansion import MOST_TERMS, Expansion, select_expansion
-from .factors import LOG_RANK, Factors
 from .links import fit_link
 
 Function = Callable[[Floats], Floats]
@@ -32,25 +32,25 @@ def _clipped(function: Function, low: Floats, high: Floats, X: Floats) -> Floats
 
 
 def learn_expansion(
-    factors: Factors, X: Floats, y: Floats, enough: float = _EXACT, most: int = MOST_TERMS
+    basis: Basis, X: Floats, y: Floats, enough: float = _EXACT, most: int = MOST_TERMS
 ) -> Expansion:
     """With very many rows, the first choose the terms and all of them fit the coefficients."""
     found = select_expansion(
-        factors, X[:_ROWS_TO_SELECT], y[:_ROWS_TO_SELECT], enough, most
+        basis, X[:_ROWS_TO_SELECT], y[:_ROWS_TO_SELECT], enough, most
     ).expansion()
     return found if len(y) <= _ROWS_TO_SELECT else found.refitted(X, y)
 
 
-def learn_powers(factors: Factors, X: Floats, y: Floats) -> Expansion:
+def learn_powers(basis: Basis, X: Floats, y: Floats) -> Expansion:
     """A linear fit on the logarithms of the columns that have one. For log y, it is a power law."""
-    linear = [*np.flatnonzero(factors.rank == 1), *np.flatnonzero(factors.rank == LOG_RANK)]
-    by_column = {factors.column[f]: (int(f),) for f in linear}
+    linear = [*np.flatnonzero(basis.rank == 1), *np.flatnonzero(basis.rank == LOG_RANK)]
+    by_column = {basis.column[f]: (int(f),) for f in linear}
     terms = [(), *by_column.values()]
-    return Expansion(factors, terms, np.zeros(len(terms))).refitted(X, y)
+    return Expansion(basis, terms, np.zeros(len(terms))).refitted(X, y)
 
 
-def learn_link(factors: Factors, X: Floats, y: Floats) -> Function:
-    return fit_link(factors, X, y) or partial(_constant, float(y.mean()))
+def learn_link(basis: Basis, X: Floats, y: Floats) -> Function:
+    return fit_link(basis, X, y) or partial(_constant, float(y.mean()))
 
 
 def _constant(value: float, X: Floats) -> Floats:
@@ -75,10 +75,10 @@ def learn_trees(seed: int, X: Floats, y: Floats) -> Function:
 class GaussianProcess:
     """A Matérn 5/2 process with a length for each input, which are tuned once, on `X` and `y`."""
 
-    def __init__(self, factors: Factors, X: Floats, y: Floats) -> None:
+    def __init__(self, basis: Basis, X: Floats, y: Floats) -> None:
         from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
-        self._factors, points = factors, _Standard(factors)(X[:_ROWS_TO_TUNE])
+        self._factors, points = basis, _Standard(basis)(X[:_ROWS_TO_TUNE])
         lengths = np.full(points.shape[1], 2 * np.sqrt(points.shape[1]))
         kernel = ConstantKernel(2, (1e-2, 1e5)) * Matern(lengths, (0.05, 1e4), nu=2.5)
         start = kernel + WhiteKernel(1e-2, (1e-9, 2))
@@ -115,10 +115,10 @@ def _tune(objective: Any, start: Floats, bounds: Floats) -> tuple[Floats, float]
 class _Standard:
     """Each input on a scale of about 1, after a logarithm if it has a long tail."""
 
-    factors: Factors
+    basis: Basis
 
     def __call__(self, X: Floats) -> Floats:
-        return self.factors.terms_at([(f,) for f in self.factors.plain], X).T
+        return self.basis.terms_at([(f,) for f in self.basis.plain], X).T
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..types import Floats, Ints
+from .basis import Basis, Term
 from .expansion import Expansion
-from .factors import Factors, Term
 from .linear import LinearFit
 
 _CELLS = 16
@@ -63,22 +63,22 @@ class Link:
         return np.interp(self.index(X), self.knots, self.heights)
 
 
-def fit_link(factors: Factors, X: Floats, y: Floats) -> Link | None:
+def fit_link(basis: Basis, X: Floats, y: Floats) -> Link | None:
     """The better of a linear index and one that has logarithms and squares too."""
     X, y = X[:_MOST_ROWS], y[:_MOST_ROWS]
-    curved = np.flatnonzero((factors.rank >= 1) & (factors.rank <= 2)).tolist()
+    curved = np.flatnonzero((basis.rank >= 1) & (basis.rank <= 2)).tolist()
     found = []
-    for numbers in dict.fromkeys([tuple(factors.plain), tuple(sorted({*factors.plain, *curved}))]):
+    for numbers in dict.fromkeys([tuple(basis.plain), tuple(sorted({*basis.plain, *curved}))]):
         terms: list[Term] = [(), *((f,) for f in numbers)]
-        if 2 < len(terms) <= len(y) / 6 and (link := _fit_index(factors, terms, X, y)):
+        if 2 < len(terms) <= len(y) / 6 and (link := _fit_index(basis, terms, X, y)):
             squares = np.square(y - link(X)).sum() + 1e-12 * (y @ y)
             found.append((len(y) * np.log(squares) + link.price, link))
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
-def _fit_index(factors: Factors, terms: list[Term], X: Floats, y: Floats) -> Link | None:
+def _fit_index(basis: Basis, terms: list[Term], X: Floats, y: Floats) -> Link | None:
     """Gauss-Newton steps for the index, between which the link is fitted anew."""
-    values = factors.terms_at(terms, X)
+    values = basis.terms_at(terms, X)
     coefficients = LinearFit(values, y).coefficients
     if not (index := coefficients @ values).std() > 1e-9 * y.std():
         return None
@@ -102,7 +102,7 @@ def _fit_index(factors: Factors, terms: list[Term], X: Floats, y: Floats) -> Lin
         coefficients, index, (knots, heights, squares) = coefficients + length * step, moved, trial
         if settled:
             break
-    return Link(Expansion(factors, terms, coefficients), knots, heights)
+    return Link(Expansion(basis, terms, coefficients), knots, heights)
 
 
 def _fit_heights(index: Floats, y: Floats, before: Floats) -> tuple[Floats, Floats, float]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..types import Bools, Floats, Ints
-from .factors import Factors, Term, products
+from .basis import Basis, Term, products
 from .linear import LinearFit
 
 Prices = dict[Term, float]
@@ -27,13 +27,13 @@ _MOST_FACTORS = 8
 
 
 class Selector:
-    """Selects terms on fixed rows, at which `table` has the values of the `factors`.
+    """Selects terms on fixed rows, at which `table` has the values of the `basis`.
 
     It stops when no more than the share `enough` of the sum of squares is left.
     """
 
-    def __init__(self, factors: Factors, table: Floats, enough: float) -> None:
-        self.factors, self.table, self.rows, self.enough = factors, table, table.shape[1], enough
+    def __init__(self, basis: Basis, table: Floats, enough: float) -> None:
+        self.basis, self.table, self.rows, self.enough = basis, table, table.shape[1], enough
         # Single precision is enough to shortlist the candidates, and twice as fast.
         self._rough: NDArray[Any] = np.clip(table, -1e4, 1e4).astype(np.float32)
 
@@ -44,7 +44,7 @@ class Selector:
         self, y: Floats, start: Prices, most: int, columns: Bools | None = None
     ) -> tuple[Prices, LinearFit]:
         """At most `most` terms, from `start` on. New factors come from the `columns`."""
-        usable = np.ones(len(self.factors.nodes), bool) if columns is None else columns
+        usable = np.ones(len(self.basis.laws), bool) if columns is None else columns
         terms, fit = self._pruned(start, y)
         for _ in range(_MOST_ROUNDS):
             room = min(most - len(terms), max(8, len(terms)))
@@ -81,15 +81,15 @@ class Selector:
 
     def _shortlist(self, terms: Prices, fit: LinearFit, usable: Bools) -> Prices:
         """The candidates that correlate most with the residuals, for their price."""
-        factors, sizes = self.factors, np.square(fit.coefficients) * fit.norms
-        weights = sizes @ factors.supports(list(terms))
+        basis, sizes = self.basis, np.square(fit.coefficients) * fit.norms
+        weights = sizes @ basis.supports(list(terms))
         places = np.argsort(np.argsort(-weights, kind="stable")) + 1.0
         places[weights == 0] = np.count_nonzero(weights) + (np.count_nonzero(weights == 0) + 1) / 2
-        factor_places = places[factors.column] * factors.rank
+        factor_places = places[basis.column] * basis.rank
         parents = self._parents(list(terms), sizes, usable)
-        every = np.flatnonzero(usable[factors.column])
+        every = np.flatnonzero(usable[basis.column])
         # A column that is not yet in the fit joins a product only through its simplest factors.
-        likely = every[(weights[factors.column[every]] > 0) | (factors.rank[every] <= 3)]
+        likely = every[(weights[basis.column[every]] > 0) | (basis.rank[every] <= 3)]
         residuals = (fit.residuals / np.sqrt(fit.noise)).astype(np.float32)
         scored = [
             *self._scored({(): 1.0}, every, factor_places, residuals),
@@ -107,21 +107,21 @@ class Selector:
         They are the largest chosen terms, those less one factor, and simple terms that were not
         chosen, which lead to interactions of columns that have no effect alone.
         """
-        factors, parents = self.factors, dict[Term, float]()
+        basis, parents = self.basis, dict[Term, float]()
         for place, k in enumerate(np.argsort(-sizes[1:], kind="stable") + 1, 1):
             if len(parents) >= _MOST_PARENTS:
                 break
             for term in (terms[k], *combinations(terms[k], len(terms[k]) - 1)):
                 if 0 < len(term) < _MOST_FACTORS:
                     parents.setdefault(term, place + 1.0)
-        plain = [f for f in factors.plain if usable[factors.column[f]]][: 4 * _MOST_PARENTS]
+        plain = [f for f in basis.plain if usable[basis.column[f]]][: 4 * _MOST_PARENTS]
         simple: list[Term] = [(f,) for f in plain]
         if len(plain) <= _MOST_PARENTS // 2:
-            squares = np.flatnonzero(usable[factors.column] & (factors.rank == 2))
+            squares = np.flatnonzero(usable[basis.column] & (basis.rank == 2))
             simple += [(f,) for f in squares[: len(plain)].tolist()]
         if len(plain) <= 12 and len(terms) <= _MOST_PARENTS // 2:
             pairs = combinations(plain, 2)
-            simple += [(f, g) for f, g in pairs if factors.column[f] != factors.column[g]]
+            simple += [(f, g) for f, g in pairs if basis.column[f] != basis.column[g]]
         places = (len(parents) + 1.0 + len(plain) ** len(term) / 2 for term in simple)
         return dict(zip(simple, places, strict=True)) | parents
 
@@ -131,13 +131,13 @@ class Selector:
         """The best products of a parent and one of some factors: score, term and price."""
         if not parents or not len(numbers):
             return []
-        listed, factors = list(parents), self._rough[numbers]
+        listed, basis = list(parents), self._rough[numbers]
         values = products(self._rough, listed, self.rows)
         with np.errstate(over="ignore", invalid="ignore"):
-            gains = np.square((values * residuals) @ factors.T)
-            gains /= np.square(values, out=values) @ np.square(factors, out=factors).T + 1e-20
+            gains = np.square((values * residuals) @ basis.T)
+            gains /= np.square(values, out=values) @ np.square(basis, out=basis).T + 1e-20
         prices = 2 * np.log(_CAUTION * np.outer(list(parents.values()), places[numbers]))
-        shared = self.factors.supports(listed)[:, self.factors.column[numbers]]
+        shared = self.basis.supports(listed)[:, self.basis.column[numbers]]
         scores = np.where(shared | ~np.isfinite(gains), 0, gains / prices).ravel()
         best = np.argpartition(-scores, min(_POOL, len(scores) - 1))[:_POOL]
         best = best[scores[best] > 0]

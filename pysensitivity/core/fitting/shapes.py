@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from ..types import Floats
-from .factors import Factors
+from .basis import Basis
 from .linear import LinearFit
 
 _PRICE_OF_FACTOR = 5.0
@@ -44,19 +44,19 @@ _Candidate = tuple[float, float, Callable[[Floats], Floats]]
 
 
 def fit_shape(
-    factors: Factors, table: Floats, column: int, x: Floats, weight: Floats, target: Floats
+    basis: Basis, table: Floats, column: int, x: Floats, weight: Floats, target: Floats
 ) -> Shape | None:
     """The function s for which `weight * s(x)` is nearest to `target`, unless it is constant.
 
-    `table` has the `factors` at the rows, in which the `column` has the values `x`.
+    `table` has the `basis` at the rows, in which the `column` has the values `x`.
     """
-    if factors.categorical[column]:
+    if basis.categorical[column]:
         _, price, function = _label_means(x, weight, target)
     else:
-        smooth = _smooth(factors, table, column, weight, target)
+        smooth = _smooth(basis, table, column, weight, target)
         candidates = [smooth, *_broken_line(x, weight, target, smooth[0])]
         _, price, function = min(candidates, key=lambda candidate: candidate[0])
-    values, weights = factors.nodes[column]
+    values, weights = basis.laws[column]
     at_nodes = function(values)
     centre = float(weights @ at_nodes)
     spread = float(np.sqrt(weights @ np.square(at_nodes - centre)))
@@ -82,15 +82,13 @@ def _look_up(labels: Floats, values: Floats, x: Floats) -> Floats:
     return np.where(labels[places] == x, values[places], 0)
 
 
-def _smooth(
-    factors: Factors, table: Floats, column: int, weight: Floats, target: Floats
-) -> _Candidate:
+def _smooth(basis: Basis, table: Floats, column: int, weight: Floats, target: Floats) -> _Candidate:
     """A combination of the column's own factors, chosen forwards."""
-    numbers = np.flatnonzero(factors.column == column)
+    numbers = np.flatnonzero(basis.column == column)
     values = np.vstack([weight, table[numbers] * weight])
     gram, cross, squares = values @ values.T, values @ target, float(target @ target)
     least, chosen = 1e-9 * gram.diagonal() + 1e-300, list[int]()
-    prices = np.append(0, _PRICE_OF_FACTOR + np.log(factors.rank[numbers]))
+    prices = np.append(0, _PRICE_OF_FACTOR + np.log(basis.rank[numbers]))
     while len(chosen) <= min(_MOST_FACTORS, len(target) // 8):
         gains = np.square(cross) / np.maximum(gram.diagonal(), least) * (gram.diagonal() > least)
         k = 1 + int(np.argmax(gains[1:] / prices[1:])) if chosen else 0
@@ -103,11 +101,11 @@ def _smooth(
         cross, gram = cross - cross[k] * slopes, gram - np.outer(slopes, gram[k])
     fit, price = LinearFit(values[chosen], target), float(prices[chosen].sum())
     used = numbers[np.array(chosen[1:], np.int64) - 1].tolist()
-    return fit.deviance(price), price, partial(_combination, factors, used, fit.coefficients[1:])
+    return fit.deviance(price), price, partial(_combination, basis, used, fit.coefficients[1:])
 
 
-def _combination(factors: Factors, numbers: list[int], weights: Floats, x: Floats) -> Floats:
-    values = factors.some(numbers, [x] * len(factors.nodes))
+def _combination(basis: Basis, numbers: list[int], weights: Floats, x: Floats) -> Floats:
+    values = basis.some(numbers, [x] * len(basis.laws))
     return sum((w * values[f] for f, w in zip(numbers, weights, strict=True)), np.zeros(len(x)))
 
 

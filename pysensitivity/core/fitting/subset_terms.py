@@ -11,8 +11,8 @@ import numpy as np
 
 from ..players import Players
 from ..types import Bools, Floats
+from .basis import Term
 from .expansion import Selected
-from .factors import Term
 
 _FEW_PLAYERS = 16
 _FEW_LEVELS = 10
@@ -25,38 +25,38 @@ _MOST_TERMS = 600
 
 def subset_terms(selected: Selected, y: Floats, players: Players) -> list[Term]:
     """All the terms, the most needed first, and no more than the rows can support."""
-    selector, factors = selected.selector, selected.selector.factors
+    selector, basis = selected.selector, selected.selector.basis
     own, linked = list(selected.terms), _dependent_pairs(selected)
-    supports = factors.supports(own)
+    supports = basis.supports(own)
     weights = (np.square(selected.fit.coefficients) * selected.fit.norms) @ supports
     relevant = (weights > 0) | (linked @ (weights > 0))
-    plain = sorted(factors.plain, key=lambda f: not relevant[factors.column[f]])
+    plain = sorted(basis.plain, key=lambda f: not relevant[basis.column[f]])
     terms = dict.fromkeys([*own, *((f,) for f in plain[: len(y) // 4])])
     fitted = y - selected.fit.residuals  # It has the same regressions as y, and less noise.
     # Labels can depend on one another in threes though not in pairs, as in a fractional factorial.
-    hidden = any(1 < len(law.values) <= _FEW_LEVELS for law in factors.nodes)
+    hidden = any(1 < len(law.values) <= _FEW_LEVELS for law in basis.laws)
     for columns, sources in _telling_subsets(weights, linked, hidden, players):
         inside = ~(supports @ ~columns)
         start = {term: 0.0 for term, kept in zip(own, inside, strict=True) if kept}
         if columns.sum() > 1 and (linked & np.outer(columns, ~columns)).any():
-            start |= {(f,): 0.0 for f in plain[: len(y) // 4] if columns[factors.column[f]]}
+            start |= {(f,): 0.0 for f in plain[: len(y) // 4] if columns[basis.column[f]]}
         terms |= dict.fromkeys(
             selector.select(fitted, start, len(start) + _MOST_NEW_TERMS, sources)[0]
         )
-    if any(len(term) > 1 or term[0] not in factors.plain for term in own[1:]):
+    if any(len(term) > 1 or term[0] not in basis.plain for term in own[1:]):
         terms |= dict.fromkeys(_dense_terms(selected, relevant & linked.any(axis=1)))
     return list(terms)[: max(len(own), min(len(y) // 3, _MOST_TERMS + len(plain)))]
 
 
 def _dependent_pairs(selected: Selected) -> Bools:
     """The pairs of columns whose simplest factors correlate beyond chance."""
-    factors, table = selected.selector.factors, selected.selector.table
-    simple = np.union1d(np.flatnonzero(factors.rank <= 2), factors.plain).astype(np.int64)
+    basis, table = selected.selector.basis, selected.selector.table
+    simple = np.union1d(np.flatnonzero(basis.rank <= 2), basis.plain).astype(np.int64)
     values = np.clip(table[simple], -4, 4)
     values -= values.mean(axis=1, keepdims=True)
     values /= np.linalg.norm(values, axis=1, keepdims=True) + 1e-300
     chance = (2 * np.log(max(len(simple), 2) ** 2) + 2) / table.shape[1]
-    owners = factors.column[simple][:, None] == np.arange(len(factors.nodes))
+    owners = basis.column[simple][:, None] == np.arange(len(basis.laws))
     linked = owners.T @ (np.square(values @ values.T) > chance) @ owners
     return np.asarray(linked & ~np.eye(len(linked), dtype=bool))
 
@@ -87,10 +87,10 @@ def _dense_terms(selected: Selected, columns: Bools) -> list[Term]:
 
     Each may be too small to be selected, though together they matter.
     """
-    factors, rows = selected.selector.factors, selected.selector.rows
-    real = columns & ~factors.categorical
-    firsts = [f for f in factors.plain if real[factors.column[f]]]
-    ends = factors.starts[np.searchsorted(factors.starts, firsts, side="right")]
+    basis, rows = selected.selector.basis, selected.selector.rows
+    real = columns & ~basis.categorical
+    firsts = [f for f in basis.plain if real[basis.column[f]]]
+    ends = basis.starts[np.searchsorted(basis.starts, firsts, side="right")]
     end_of, terms = dict(zip(firsts, ends, strict=True)), list[Term]()
     for degree, rows_each in _ROWS_FOR_DENSE_TERM.items():
         if math.comb(len(firsts) + degree, degree) > min(rows / rows_each, _MOST_DENSE_TERMS):

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...core.elements import Elements
 from ...core.players import Players
 from ...core.types import Bools, Ints
 from ...distributions.protocol import CheckedInputs
 from ...validation.outputs import Centred, Outputs
 from ...validation.running import Workers
 from ...validation.table import Table
-from ..estimates import Estimates
 from ..factorial import enumerated
 from ..method import Method
 
@@ -65,7 +65,7 @@ class Found(NamedTuple):
     """An estimator's answer. `cost` is None if it uses each row once, and runs nothing."""
 
     method: Method
-    estimates: Estimates
+    estimates: Elements
     cost: int | None = None
     exact: bool = False
 

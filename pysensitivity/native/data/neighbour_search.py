@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ...core.elements import Elements
 from ...core.search import Rounding, Search, Space
 from ...core.types import Floats, Ints
 from ...validation.outputs import Centred
 from ...views.progress import progress_bar
-from ..estimates import Estimates
 from ..many_outputs import output_blocks, side_by_side
 from ..method import Method
 from .estimator import Sample
@@ -41,13 +41,13 @@ class NeighbourSearch:
         ]
         return np.concatenate([block.reshape(-1, d) for block in points])
 
-    def estimates(self, centred: Centred, mixed: Floats | None) -> Estimates:
+    def estimates(self, centred: Centred, mixed: Floats | None) -> Elements:
         """From the outputs of the sample, and for "mix" the centred ones at `mixed_rows`."""
         generator = self._sample.rng.bit_generator
         start, subsets = generator.state, self.method.aggregation == "subset"
         held = self._folds.count << min(self.method.p, 26 if subsets else 12)
 
-        def of_block(block: Ints) -> tuple[Ints, Estimates]:
+        def of_block(block: Ints) -> tuple[Ints, Elements]:
             generator.state = start  # Every block of outputs breaks its ties alike.
             own = None if mixed is None else mixed[:, block]
             return block, self._estimates(centred.y[:, block], own)
@@ -57,7 +57,7 @@ class NeighbourSearch:
         )
         return side_by_side(map(of_block, blocks), centred.y.shape[1])
 
-    def _estimates(self, y: Floats, mixed: Floats | None) -> Estimates:
+    def _estimates(self, y: Floats, mixed: Floats | None) -> Elements:
         """Terms that share rows are not independent, so their spread says little about the error.
 
         The deviations come from a second pass, in which every query keeps to its own fold.
@@ -66,7 +66,7 @@ class NeighbourSearch:
         main = self._terms(y, False) if mixed is None else self._mixed_terms(mixed)
         found = self._queries.estimates(main, variance)
         spread = self._queries.estimates(self._terms(y, True), variance)
-        found.parts[:, 1:], found.elements[:, 1:] = spread.parts[:, 1:], spread.elements[:, 1:]
+        found.parts[:, 1:], found.table[:, 1:] = spread.parts[:, 1:], spread.table[:, 1:]
         return found
 
     def _terms(self, y: Floats, within_folds: bool) -> Iterator[tuple[Ask, Floats]]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.elements import Elements, OrderTally, chain, from_subsets
 from ...core.subsets import apportion, group_equal_rows, members, prefixes
 from ...core.types import Bools, Floats, Ints
 from ...core.uncertainty import Tally
-from ..estimates import Estimates, OrderTally, chain, from_subsets
 from ..method import LEAST_TERMS, Method
 
 
@@ -61,7 +61,7 @@ class SubsetQueries:
             frozen = self._method.frozen(members(mask, self._method.p))
             yield Ask(frozen, self._folds.shuffled[start : start + count], mask)
 
-    def estimates(self, answers: Iterable[tuple[Ask, Floats]], variance: Floats) -> Estimates:
+    def estimates(self, answers: Iterable[tuple[Ask, Floats]], variance: Floats) -> Elements:
         tally = Tally(2**self._method.p, self._folds.count, variance.shape[1])
         for ask, terms in answers:
             tally.add(ask.slots, self._folds.of_row[ask.rows], terms)
@@ -93,7 +93,7 @@ class OrderQueries:
         for slots in group_equal_rows(frozen):
             yield Ask(frozen[slots[0]], self._rows[slots // self._links], slots)
 
-    def estimates(self, answers: Iterable[tuple[Ask, Floats]], variance: Floats) -> Estimates:
+    def estimates(self, answers: Iterable[tuple[Ask, Floats]], variance: Floats) -> Elements:
         p, outputs = self._method.p, variance.shape[1]
         flat = np.empty((self.size, outputs))
         for ask, terms in answers:

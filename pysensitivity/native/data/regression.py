@@ -7,16 +7,17 @@ from itertools import islice, pairwise, product
 import numpy as np
 import pandas as pd
 
-from ...core.fitting.factors import Nodes, choose_factors
+from ...core.elements import Elements, Fit
+from ...core.fitting.basis import DiscreteLaw, choose_basis
 from ...core.fitting.folds import FoldResult, Rows, fit_fold
 from ...core.fitting.leftovers import missed_structure, nearest_rows
 from ...core.fitting.subset_fits import Totals
+from ...core.grids import is_full_grid, level_codes
 from ...core.parallel import default_threads, share_out
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation import diagnostics
 from ...views.progress import progress_bar
-from ..estimates import Estimates, Fit
 from ..factorial import factorial_codes
 from ..many_outputs import side_by_side
 from ..method import Method
@@ -132,17 +133,10 @@ def _arrange(sample: Sample, y: Floats) -> tuple[Ints, Rows, int, list[str]]:
 
 def _is_crossed(values: Floats, cluster: Ints) -> bool:
     """Whether some column takes the same several values in every cluster."""
-    sizes = np.bincount(cluster)
-    if sizes.min() < sizes.max():
-        return False
-    for column in values.T:
-        by_cluster = column[np.lexsort((column, cluster))].reshape(len(sizes), -1)
-        if np.ptp(column) > 0 and (by_cluster == by_cluster[0]).all():
-            return True
-    return False
+    return any(x.any() and is_full_grid(np.array([cluster, x])) for x in level_codes(values))
 
 
-def _estimates(sample: Sample, rows: Rows, y: Floats, outputs: Ints, total: int) -> Estimates:
+def _estimates(sample: Sample, rows: Rows, y: Floats, outputs: Ints, total: int) -> Elements:
     """The estimates for `y` (outputs, rows), which are the `outputs` of `total` in all."""
     from threadpoolctl import threadpool_limits
 
@@ -154,12 +148,12 @@ def _estimates(sample: Sample, rows: Rows, y: Floats, outputs: Ints, total: int)
         threadpool_limits(1),
         progress_bar(len(batches) * rows.folds, "fits", sample.workers.progress) as bar,
     ):
-        factors = choose_factors(
-            list(map(Nodes.of_sample, first.T)), sample.categorical, len(first)
+        basis = choose_basis(
+            list(map(DiscreteLaw.of_sample, first.T)), sample.categorical, len(first)
         )
         pairs = [(y[batch], principal_components(y[batch][:, rows.blocks[0]])) for batch in batches]
         tasks = ((*pair, fold) for pair, fold in product(pairs, range(rows.folds)))
-        work = partial(fit_fold, rows, factors, sample.players, subsets)
+        work = partial(fit_fold, rows, basis, sample.players, subsets)
         threads = min(default_threads(), len(batches) * rows.folds, 8)
         results = share_out(work, tasks, sample.workers.n_jobs, threads)
         for batch in batches:
@@ -174,7 +168,7 @@ def _estimates(sample: Sample, rows: Rows, y: Floats, outputs: Ints, total: int)
     return side_by_side(iter(found), total)
 
 
-def _fit(sample: Sample, rows: Rows, estimates: Estimates, folds: list[FoldResult]) -> Fit:
+def _fit(sample: Sample, rows: Rows, estimates: Elements, folds: list[FoldResult]) -> Fit:
     n, variance = len(rows.X), estimates.variance[0]
     # On noisy data, the many terms that subsets need only add error to a prediction of y itself.
     misfit = np.sum([fold.missed for fold in folds], axis=0).min(axis=0) / n / variance
@@ -183,17 +177,17 @@ def _fit(sample: Sample, rows: Rows, estimates: Estimates, folds: list[FoldResul
         neighbours = nearest_rows(rows.X[rows.blocks[0]], weights)
         residuals = np.sum([fold.residuals for fold in folds], axis=0)
         missed = np.array([missed_structure(own, neighbours) for own in residuals])
-        slack = missed / (missed + np.maximum(estimates.shared[0], 1e-300))
+        allowance = missed / (missed + np.maximum(estimates.shared[0], 1e-300))
     else:
         # A share that is small beside the sampling error moves no interval noticeably.
-        slack = np.clip(estimates.elements[0, 0] / variance - 0.5 / np.sqrt(n), 0, 1)
+        allowance = np.clip(estimates.table[0, 0] / variance - 0.5 / np.sqrt(n), 0, 1)
     linked = sum(fold.linked for fold in folds) > len(folds) / 2
-    return Fit(misfit, slack, ["expansion and link" if linked else "expansion"] * len(variance))
+    return Fit(misfit, allowance, ["expansion and link" if linked else "expansion"] * len(variance))
 
 
 def _judge(fit: Fit, noise: bool, outputs: Ints) -> list[str]:
     """Warn of a poor fit, and say how far the intervals can be trusted."""
-    misfit, slack = fit.misfit[outputs], fit.slack[outputs]
+    misfit, allowance = fit.misfit[outputs], fit.allowance[outputs]
     if not noise and (misfit > _LARGE_MISFIT).any():
         explained = shares(100 * np.maximum(1 - misfit, 0), "{:.0f}%")
         warn(
@@ -202,13 +196,13 @@ def _judge(fit: Fit, noise: bool, outputs: Ints) -> list[str]:
             "with jumps: then add rows. The effects share what was explained, and the intervals "
             "are widened for the rest, but may still miss the truth."
         )
-    elif noise and (slack > _LARGE_MISFIT).any():
+    elif noise and (allowance > _LARGE_MISFIT).any():
         warn(
             "The regression missed part of what X explains: neighbouring rows have similar "
             "residuals. y may have jumps or fine detail, or the rows may not be independent. The "
             "intervals are widened, but may still miss the truth. Add rows."
         )
-    if (slack > 0).any():
+    if (allowance > 0).any():
         return ["The intervals hold the sampling error, and are widened for what the fit missed."]
     if noise:
         return ["The intervals hold the sampling error, and take what the fit missed for noise."]

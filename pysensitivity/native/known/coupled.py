@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.elements import conditional_variance
+from ...core.elements import Elements, OrderTally
 from ...core.players import Players
 from ...core.quasi_random import SobolPoints
+from ...core.terms import conditional_variance
 from ...core.types import Floats, Ints
 from ...distributions.protocol import CheckedInputs
-from ..estimates import Estimates, OrderTally
 from ..method import Method
 from .estimator import Request
 from .monte_carlo import MonteCarlo, every_order
@@ -79,7 +79,7 @@ class Coupled(MonteCarlo):
     def unit_terms(self, method: Method, y: Floats) -> Floats:
         return conditional_variance(np.stack(np.broadcast_arrays(y[:, :1], y)))
 
-    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Estimates:
+    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Elements:
         assert plan.orders is not None
         tally = OrderTally(plan.method.p, len(plan.counts), y.shape[1])
         for units, entries, terms, _ in self.terms_by_block(plan, y, control):

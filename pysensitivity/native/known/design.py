@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.elements import Elements
+from ...core.quantities import QUANTITIES
 from ...core.types import Floats
 from ...distributions.families import rebuild
 from ...distributions.protocol import CheckedInputs, InputsLike
@@ -17,8 +19,6 @@ from ...validation.limits import amount, check_memory
 from ...validation.output_checks import warn_of_empty_intervals
 from ...validation.outputs import Centred, Outputs, centre, design_outputs
 from ...validation.running import keeping_outputs
-from .. import quantities
-from ..estimates import Estimates
 from ..result import ShapleyResult
 from .estimator import KnownEstimator, Runs
 from .estimators import ESTIMATORS
@@ -207,7 +207,7 @@ def finish(
 
 
 def _warn_of_estimates(
-    estimates: Estimates, centred: Centred, design: ShapleyDesign, names: list[str] | None
+    estimates: Elements, centred: Centred, design: ShapleyDesign, names: list[str] | None
 ) -> None:
     if (estimates.shared[0, centred.varying] <= 0).any():
         warn(
@@ -215,7 +215,7 @@ def _warn_of_estimates(
             "Raise the budget."
         )
     if estimates.fit is None:
-        errors = np.linalg.norm(quantities.effects(estimates).estimate[:, 1:], axis=1)
+        errors = np.linalg.norm(QUANTITIES["effects"].estimate(estimates)[:, 1:], axis=1)
         warn_of_empty_intervals(errors, centred.y, design.plans[0].method.unit_runs, names)
 
 

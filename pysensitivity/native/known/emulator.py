@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.elements import ALL_SUBSETS_UP_TO, Elements
 from ...core.players import Players
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...errors import warn
 from ...validation.outputs import Centred
-from ..estimates import ALL_SUBSETS_UP_TO, Estimates
 from ..method import Method
 from .emulation import LEAST_RUNS, Emulation
 from .estimator import KnownEstimator, Request, Runs
@@ -66,7 +66,7 @@ class Emulator(KnownEstimator):
     def refits(self, has_regressor: bool) -> bool:
         return True
 
-    def estimates(self, runs: Runs) -> Estimates:
+    def estimates(self, runs: Runs) -> Elements:
         assert runs.X is not None
         assert runs.inputs is not None
         return Emulation(

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...core.elements import Elements
 from ...core.players import Players
 from ...core.types import Bools, Floats
 from ...distributions.protocol import CheckedInputs
-from ..estimates import Estimates
 from ..method import Method
 from .plan import Plan
 
@@ -87,7 +87,7 @@ class KnownEstimator(ABC):
         """The points of a plan, a block of rows at a time."""
 
     @abstractmethod
-    def estimates(self, runs: Runs) -> Estimates:
+    def estimates(self, runs: Runs) -> Elements:
         """The elements, and each player's part of the variance."""
 
     @abstractmethod

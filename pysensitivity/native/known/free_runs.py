@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.elements import Elements, kept_subsets, weighted_sum
+from ...core.fitting.basis import choose_basis
 from ...core.fitting.expansion import Expansion
-from ...core.fitting.factors import choose_factors
 from ...core.fitting.independent import (
     exponential_moments,
     interaction_variances,
@@ -17,7 +18,6 @@ from ...core.fitting.learners import Exponential, Function, held_constant, learn
 from ...core.players import Players
 from ...core.types import Floats
 from ...distributions.base import Distribution
-from ..estimates import Estimates, kept_subsets, weighted_sum
 from ..method import DOUBLE_MC, Method
 from .coupled import Coupled
 from .input_space import InputSpace
@@ -56,13 +56,13 @@ class FreeRuns:
         found = stacked(values, self._plan.runs)
         return found - found.mean(axis=0)
 
-    def estimates(self, y: Floats, control: Floats | None = None) -> Estimates:
+    def estimates(self, y: Floats, control: Floats | None = None) -> Elements:
         return self._estimator.summarise(self._plan, y, control)
 
 
 def elements_of(
     function: Function, misfit: float, space: InputSpace, players: Players, rng: np.random.Generator
-) -> Estimates:
+) -> Elements:
     """The elements of a function, with an error that is small beside its `misfit` if it can be."""
     if not space.independent:
         # A user's own distribution is called once for each order, which takes long.
@@ -81,26 +81,26 @@ def elements_of(
     # An expansion of the function is exact, and leaves Monte-Carlo only their difference. It is
     # held constant beyond its own points: Monte-Carlo would never see it explode in a far tail.
     X = space.fresh[:_POINTS_FOR_CONTROL]
-    factors = choose_factors(space.nodes_within(X), np.zeros(X.shape[1], bool), len(X))
+    basis = choose_basis(space.laws_within(X), np.zeros(X.shape[1], bool), len(X))
     y = function(X)
-    control = learn_expansion(factors, X, y - y.mean(), max(_CLOSE_CONTROL, 3 * misfit), most=120)
+    control = learn_expansion(basis, X, y - y.mean(), max(_CLOSE_CONTROL, 3 * misfit), most=120)
     free = FreeRuns(space, players, FEW_RUNS, rng)
     both = free.outputs(function, held_constant(control, X))
     rest = free.estimates(*np.hsplit(both, 2))
-    rest = replace(rest, elements=np.nan_to_num(rest.elements), orders=None)
+    rest = replace(rest, table=np.nan_to_num(rest.table), orders=None)
     return weighted_sum([_exact(control, players), rest], [1, 1])
 
 
-def _exact(expansion: Expansion, players: Players) -> Estimates:
-    laws = expansion.factors.nodes
+def _exact(expansion: Expansion, players: Players) -> Elements:
+    laws = expansion.basis.laws
     columns, variances = interaction_variances(expansion, laws)
     coarse = interaction_variances(expansion, list(map(thinned, laws)))[1]
     shares, sets = _with_integration_error(variances, coarse), players.holding(columns)
     elements = np.tensordot(kept_subsets(players.count) @ sets.T, shares, 1)
-    return Estimates(shared_equally(sets, shares), elements, elements[-1].copy(), [2])
+    return Elements(shared_equally(sets, shares), elements, elements[-1].copy(), [2])
 
 
-def _exact_product(function: Function, players: Players) -> Estimates | None:
+def _exact_product(function: Function, players: Players) -> Elements | None:
     """The elements of a product of one function of each input, or None for any other function.
 
     Such a product often has a heavy tail, on which Monte-Carlo converges slowly.
@@ -110,14 +110,14 @@ def _exact_product(function: Function, players: Players) -> Estimates | None:
     exponent, subsets, found = function.exponent, kept_subsets(players.count), []
     if max(map(len, exponent.terms)) > 1:
         return None
-    for laws in (exponent.factors.nodes, list(map(thinned, exponent.factors.nodes))):
+    for laws in (exponent.basis.laws, list(map(thinned, exponent.basis.laws))):
         log_mean, by_column = exponential_moments(exponent, laws)
         spreads = np.bincount(players.of_column, by_column)
         left = np.exp(~subsets @ spreads) * np.expm1(subsets @ spreads)  # This is Var(Y) − V_-u.
         values = np.append(product_parts(np.expm1(spreads)), left)
         found.append(values * (function.zero * np.exp(log_mean + function.centre)) ** 2)
     parts, elements = np.split(_with_integration_error(*found), [players.count])
-    return Estimates(parts, elements, elements[-1].copy(), [2])
+    return Elements(parts, elements, elements[-1].copy(), [2])
 
 
 def _with_integration_error(fine: Floats, coarse: Floats) -> Floats:

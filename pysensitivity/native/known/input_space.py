@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from ...core.fitting.factors import Nodes
-from ...core.fitting.independent import marginal_nodes
+from ...core.fitting.basis import DiscreteLaw
+from ...core.fitting.independent import marginal_laws
 from ...core.quasi_random import SobolPoints
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
@@ -37,7 +37,7 @@ class InputSpace:
             if len(found) >= most:
                 break
         if self.combinations <= most:  # Some may be too rare to have been drawn.
-            grid = np.meshgrid(*(law.values for law in self.nodes), indexing="ij")
+            grid = np.meshgrid(*(law.values for law in self.laws), indexing="ij")
             found |= dict.fromkeys(zip(*(axis.ravel().tolist() for axis in grid), strict=True))
         return np.array(list(found)[:most])
 
@@ -60,19 +60,19 @@ class InputSpace:
         )
 
     @cached_property
-    def nodes(self) -> list[Nodes]:
+    def laws(self) -> list[DiscreteLaw]:
         if self.independent:
-            return marginal_nodes(self._quantiles, self.inputs.d)
-        return [Nodes.of_sample(column) for column in self.fresh.T]
+            return marginal_laws(self._quantiles, self.inputs.d)
+        return [DiscreteLaw.of_sample(column) for column in self.fresh.T]
 
-    def nodes_within(self, X: Floats) -> list[Nodes]:
+    def laws_within(self, X: Floats) -> list[DiscreteLaw]:
         """The laws of the inputs, clipped to their ranges in `X`."""
-        return [law.clipped(x.min(), x.max()) for law, x in zip(self.nodes, X.T, strict=True)]
+        return [law.clipped(x.min(), x.max()) for law, x in zip(self.laws, X.T, strict=True)]
 
     @property
     def combinations(self) -> float:
         """How many points independent inputs have. It is huge unless they are all discrete."""
-        return math.prod(len(law.values) for law in self.nodes) if self.independent else math.inf
+        return math.prod(len(law.values) for law in self.laws) if self.independent else math.inf
 
     def _quantiles(self, uniforms: Floats) -> Floats:
         return self.inputs.transform(uniforms[None], np.arange(self.inputs.d)[None])[0]

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from ...core.elements import ALL_SUBSETS_UP_TO, Elements, weighted_sum
 from ...core.subsets import all_orders, optimal_accuracies
 from ...core.types import Floats, Ints
 from ...validation.limits import amount, check_memory
-from ..estimates import ALL_SUBSETS_UP_TO, Estimates, weighted_sum
 from ..many_outputs import by_blocks, output_blocks, side_by_side
 from ..method import RUNS_PER_PLAYER, Method, even_split
 from .estimator import KnownEstimator, Request, Runs
@@ -42,7 +42,7 @@ class MonteCarlo(KnownEstimator):
         """The terms (units, terms, outputs) from centred outputs (units, runs, outputs)."""
 
     @abstractmethod
-    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Estimates:
+    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Elements:
         """The estimates for centred outputs `y` (runs, outputs), less those for `control`."""
 
     def budget(self, request: Request) -> int:
@@ -83,7 +83,7 @@ class MonteCarlo(KnownEstimator):
     def refits(self, has_regressor: bool) -> bool:
         return has_regressor
 
-    def estimates(self, runs: Runs) -> Estimates:
+    def estimates(self, runs: Runs) -> Elements:
         method = runs.plans[0].method
         listed = method.aggregation == "subset" or method.p <= ALL_SUBSETS_UP_TO
         values = (2**method.p if listed else 2 * method.p) * method.replicates
@@ -94,7 +94,7 @@ class MonteCarlo(KnownEstimator):
         fitted = ((block, cross_fitted(self, runs, block)) for block in blocks)
         return side_by_side(fitted, runs.y.shape[1])
 
-    def _plain(self, plans: Sequence[Plan], y: Floats) -> Estimates:
+    def _plain(self, plans: Sequence[Plan], y: Floats) -> Elements:
         pairs = zip(plans, split_by_plan(y, plans), strict=True)
         stages = [self.summarise(plan, outputs) for plan, outputs in pairs]
         return weighted_sum(stages, [plan.runs / len(y) for plan in plans])

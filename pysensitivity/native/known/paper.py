@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...core.elements import Elements, OrderTally, chain, from_subsets
 from ...core.players import Players
 from ...core.subsets import apportion, members, prefixes, sizes
 from ...core.types import Floats
 from ...core.uncertainty import Tally
 from ...distributions.protocol import CheckedInputs
-from ..estimates import Estimates, OrderTally, chain, from_subsets
 from ..many_outputs import output_blocks
 from ..method import LEAST_TERMS, Method, Term, affords_subsets, even_split
 from .estimator import Request
@@ -69,7 +69,7 @@ class PaperEstimator(MonteCarlo):
         by_term = y.reshape(len(y), -1, method.points_per_term, y.shape[2])
         return method.terms(np.moveaxis(by_term, 2, 0))
 
-    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Estimates:
+    def summarise(self, plan: Plan, y: Floats, control: Floats | None = None) -> Elements:
         if plan.orders is None:
             return self._summarise_subsets(plan, y, control)
         tally = Tally(1, len(plan.counts), y.shape[1])
@@ -81,7 +81,7 @@ class PaperEstimator(MonteCarlo):
             orders.add(chain(terms, 0, variance[0]), plan.orders[units], entries)
         return orders.estimates(variance)
 
-    def _summarise_subsets(self, plan: Plan, y: Floats, control: Floats | None) -> Estimates:
+    def _summarise_subsets(self, plan: Plan, y: Floats, control: Floats | None) -> Elements:
         replicates, cells = min(plan.method.replicates, int(plan.counts.sum())), 2**plan.method.p
         tally = Tally(cells, replicates, y.shape[1])
         for units, entries, terms, squares in self.terms_by_block(plan, y, control):

@@ -58,20 +58,18 @@ class BestLearner:
     def fit(self, X: Floats, y: Floats) -> Self:
         from threadpoolctl import threadpool_limits
 
-        from ...core.fitting.contest import best_entry, bounded
-        from ...core.fitting.factors import Nodes, choose_factors
+        from ...core.fitting.basis import DiscreteLaw, choose_basis
+        from ...core.fitting.model_selection import best_entry, bounded
 
-        factors = choose_factors(
-            list(map(Nodes.of_sample, X.T)), np.zeros(X.shape[1], bool), len(X)
+        basis = choose_basis(
+            list(map(DiscreteLaw.of_sample, X.T)), np.zeros(X.shape[1], bool), len(X)
         )
         # The points of one term lie side by side and are alike, so they are taken far apart.
         rows = np.argsort(np.arange(len(y)) % max(len(y) // _SPREAD_ROWS, 1), kind="stable")[
             :_MOST_ROWS
         ]
         with threadpool_limits(1):
-            best = best_entry(
-                factors, X[rows], y[rows], self._zero, X[rows[:256]], self._seed, True
-            )
+            best = best_entry(basis, X[rows], y[rows], self._zero, X[rows[:256]], self._seed, True)
         self.predict = bounded(best.function, np.append(y, 2 * y))
         return self
 

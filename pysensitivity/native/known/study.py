@@ -3,7 +3,7 @@
 from typing import Any, Literal, get_args
 
 from ... import arguments
-from ...core.elements import standardise
+from ...core.terms import standardise
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...errors import warn

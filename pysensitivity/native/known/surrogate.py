@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.elements import Elements, weighted_sum
 from ...core.types import Ints
 from ...views.progress import counted, progress_bar
-from ..estimates import Estimates, weighted_sum
 from .estimator import Runs
 from .plan import split_by_plan, stacked
 from .regressors import FittedRegressors
@@ -18,7 +18,7 @@ FREE_RUNS = 10
 """Each half's surrogate is run on a design this many times as large as the whole real one."""
 
 
-def cross_fitted(estimator: "MonteCarlo", runs: Runs, outputs: Ints) -> Estimates:
+def cross_fitted(estimator: "MonteCarlo", runs: Runs, outputs: Ints) -> Elements:
     """W(surrogate) on a large free design, plus W(model) − W(surrogate) on runs it has not seen.
 
     The even plans form one half and the odd ones the other. The sum is unbiased for any surrogate,

@@ -10,7 +10,8 @@ from scipy import stats
 
 import pysensitivity as ps
 from pysensitivity.compat.screening.selection import distance_in_r, spread_out
-from pysensitivity.core.pick_freeze import Resamples, interactions
+from pysensitivity.core.aggregation import interactions
+from pysensitivity.core.pick_freeze import Resamples
 
 from .studies import EXACT, OAT, PICK_FREEZE, SIMPLEX, exact, ishigami, linear, samples
 

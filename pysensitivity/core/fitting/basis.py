@@ -20,20 +20,20 @@ LOG_RANK = 1.5  # This is the rank of the logarithm of a column, whose own rank 
 _TAME = 30  # Beyond this kurtosis, a few rows decide a factor's coefficient.
 
 
-class Nodes(NamedTuple):
+class DiscreteLaw(NamedTuple):
     """The law of one column, as distinct ascending `values` with `weights` that sum to 1."""
 
     values: Floats
     weights: Floats
 
     @classmethod
-    def of_sample(cls, column: Floats) -> "Nodes":
+    def of_sample(cls, column: Floats) -> "DiscreteLaw":
         values, counts = np.unique(column, return_counts=True)
         return cls(values, counts / len(column))
 
-    def clipped(self, low: float, high: float) -> "Nodes":
+    def clipped(self, low: float, high: float) -> "DiscreteLaw":
         values, codes = np.unique(np.clip(self.values, low, high), return_inverse=True)
-        return Nodes(values, np.bincount(codes, self.weights).astype(np.float64))
+        return DiscreteLaw(values, np.bincount(codes, self.weights).astype(np.float64))
 
     def quantile(self, share: float) -> float:
         return float(self.values[np.searchsorted(np.cumsum(self.weights)[:-1], share)])
@@ -91,15 +91,15 @@ class Indicators:
 
 
 @dataclass(frozen=True, eq=False)
-class Factors:
+class Basis:
     """All the factors, numbered through their families in turn.
 
-    `nodes` has each column's law, under which its factors have the mean 0 and the variance 1.
+    `laws` has each column's law, under which its factors have the mean 0 and the variance 1.
     `plain` lists those of an ordinary linear regression.
     """
 
     families: tuple[Family, ...]
-    nodes: Sequence[Nodes]
+    laws: Sequence[DiscreteLaw]
     categorical: Bools
     plain: list[int]
 
@@ -138,12 +138,12 @@ class Factors:
 
     def supports(self, terms: Sequence[Term]) -> Bools:
         """The columns that each term reads: shape (terms, columns)."""
-        found = np.zeros((len(terms), len(self.nodes)), bool)
+        found = np.zeros((len(terms), len(self.laws)), bool)
         for row, term in zip(found, terms, strict=True):
             row[self.column[list(term)]] = True
         return found
 
-    def extended(self, families: Iterable[Family]) -> "Factors":
+    def extended(self, families: Iterable[Family]) -> "Basis":
         return replace(self, families=(*self.families, *families))
 
 
@@ -157,11 +157,11 @@ def products(table: Floats | Mapping[int, Floats], terms: Sequence[Term], rows: 
     return found
 
 
-def choose_factors(nodes: Sequence[Nodes], categorical: Bools, rows: int) -> Factors:
+def choose_basis(laws: Sequence[DiscreteLaw], categorical: Bools, rows: int) -> Basis:
     """The factors that `rows` rows can support. They do not depend on any output."""
     families: list[Family] = []
     plain: list[int] = []
-    for j, law in enumerate(nodes):
+    for j, law in enumerate(laws):
         start = sum(len(family.ranks) for family in families)
         if len(law.values) < 2:
             continue
@@ -173,17 +173,17 @@ def choose_factors(nodes: Sequence[Nodes], categorical: Bools, rows: int) -> Fac
         tame = next((k for k, family in enumerate(own) if family.kurtosis < _TAME), 0)
         plain.append(start + sum(len(family.ranks) for family in own[:tame]))
         families += own
-    return Factors(tuple(families), nodes, categorical, plain)
+    return Basis(tuple(families), laws, categorical, plain)
 
 
-def _indicators(column: int, law: Nodes, rows: int) -> Indicators:
+def _indicators(column: int, law: DiscreteLaw, rows: int) -> Indicators:
     common = np.argsort(-law.weights, kind="stable")[: _MOST_LABELS if len(law.values) > 2 else 1]
     common = common[law.weights[common] * rows > 2.5]
     ranks = np.full(len(common), max(len(common) / 2, 1))
     return Indicators(column, ranks, law.values[common], law.weights[common])
 
 
-def _real_families(column: int, law: Nodes, rows: int) -> list[Polynomials]:
+def _real_families(column: int, law: DiscreteLaw, rows: int) -> list[Polynomials]:
     """Polynomials of x, of its logarithm if that differs much, and of a bounded function of it.
 
     The last can follow any smooth function of a column with tails, where the first would explode.
@@ -198,7 +198,7 @@ def _real_families(column: int, law: Nodes, rows: int) -> list[Polynomials]:
         families.append(_polynomials(column, law, rows, logarithm, degree, LOG_RANK))
         scale = logarithm if families[1].kurtosis < raw.kurtosis else scale
     if max(len(family.ranks) for family in families) < _HIGHEST_DEGREE:
-        scaled = Nodes(scale(law.values), law.weights)
+        scaled = DiscreteLaw(scale(law.values), law.weights)
         ranges = (scaled.quantile(1 - tail) - scaled.quantile(tail) for tail in (0.16, 0.02, 0))
         width = next(width for width in ranges if width > 0) / 2
         warp = partial(_normal_rank, scale, scaled.quantile(0.5), width)
@@ -206,7 +206,7 @@ def _real_families(column: int, law: Nodes, rows: int) -> list[Polynomials]:
     return families
 
 
-def _logarithm(law: Nodes, kurtosis: float) -> Callable[[Floats], Floats] | None:
+def _logarithm(law: DiscreteLaw, kurtosis: float) -> Callable[[Floats], Floats] | None:
     """log x, or for a long-tailed column that reaches 0, something like it."""
     if law.values[0] > 0:
         return partial(_log, law.values[0] / 1e3) if law.values[-1] > 1.1 * law.values[0] else None
@@ -214,12 +214,12 @@ def _logarithm(law: Nodes, kurtosis: float) -> Callable[[Floats], Floats] | None
         return None
     size = np.abs(law.values[law.values != 0])
     order, weights = np.argsort(size), law.weights[law.values != 0]
-    return partial(_arcsinh, Nodes(size[order], weights[order] / weights.sum()).quantile(0.1))
+    return partial(_arcsinh, DiscreteLaw(size[order], weights[order] / weights.sum()).quantile(0.1))
 
 
 def _polynomials(
     column: int,
-    law: Nodes,
+    law: DiscreteLaw,
     rows: int,
     warp: Callable[[Floats], Floats],
     degree: int,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..types import Floats, Ints
-from .factors import Factors
+from .basis import Basis
 from .learners import (
     Function,
     GaussianProcess,
@@ -82,13 +82,13 @@ def cross_validate(name: str, learner: Learner, X: Floats, y: Floats, fresh: Flo
 
 
 def best_entry(
-    factors: Factors, X: Floats, y: Floats, zero: float, fresh: Floats, seed: int, noise: bool
+    basis: Basis, X: Floats, y: Floats, zero: float, fresh: Floats, seed: int, noise: bool
 ) -> Entry:
     """The best learner for the centred outputs `y`, which were `y + zero` at first."""
     if not noise and (table := _table(X, y, fresh)) is not None:
         return table
     entries, variance = list[Entry](), float(y.var())
-    for name, learner in _learners(factors, X, y, zero, seed, entries):
+    for name, learner in _learners(basis, X, y, zero, seed, entries):
         with np.errstate(over="ignore", invalid="ignore"):
             entry = cross_validate(name, learner, X, y, fresh)
             if name == _TREES or not entry.is_wild(variance):  # Trees cannot explode.
@@ -120,25 +120,25 @@ def bounded(function: Function, values: Floats) -> Function:
 
 
 def _learners(
-    factors: Factors, X: Floats, y: Floats, zero: float, seed: int, ranking: list[Entry]
+    basis: Basis, X: Floats, y: Floats, zero: float, seed: int, ranking: list[Entry]
 ) -> Iterator[tuple[str, Learner]]:
     """The learners to try. The `ranking` so far tells which of the dear ones stand a chance."""
-    expansion = partial(learn_expansion, factors)
+    expansion = partial(learn_expansion, basis)
     yield "expansion", expansion
     sizes, logarithm = np.abs(y + zero), Logarithm(zero)
     if zero != 0 and (y / zero > -1).all() and sizes.max() > 1.5 * sizes.min():
         # Selecting one term at a time can miss a law that needs every logarithm at once.
-        powers = partial(logarithm.learn, partial(learn_powers, factors))
+        powers = partial(logarithm.learn, partial(learn_powers, basis))
         if len(y) > 2 * X.shape[1] and np.var(y - powers(X, y)(X)) < _CLOSE**2 * y.var():
             yield "power law", powers
         yield "expansion of log y", partial(logarithm.learn, expansion)
     if ranking and ranking[0].name.endswith("log y"):
-        process = GaussianProcess(factors, X, logarithm.forwards(y))
+        process = GaussianProcess(basis, X, logarithm.forwards(y))
         yield "Gaussian process of log y", partial(logarithm.learn, process)
     if not ranking or not ranking[0].name.endswith("log y") or ranking[0].loss > _SMOOTH * y.var():
-        yield "Gaussian process", GaussianProcess(factors, X, y)
+        yield "Gaussian process", GaussianProcess(basis, X, y)
     if not ranking or ranking[0].loss > _SMOOTH * y.var():
-        yield "link", partial(learn_link, factors)
+        yield "link", partial(learn_link, basis)
         yield _TREES, partial(learn_trees, seed)
 
 
