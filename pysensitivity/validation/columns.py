@@ -22,6 +22,11 @@ class Column(NamedTuple):
     kind: Kind
 
 
+def all_floats(frame: pd.DataFrame) -> bool:
+    """Whether every column is a float already, so that none needs `encode`."""
+    return all(dtype == np.float64 for dtype in set(frame.dtypes))
+
+
 def as_frame(data: Any, name: str) -> pd.DataFrame:
     """A DataFrame that may share memory with `data`. A vector becomes one column."""
     if isinstance(data, pd.DataFrame):

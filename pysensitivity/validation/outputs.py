@@ -9,7 +9,7 @@ from .. import arguments
 from ..core.terms import standardise
 from ..core.types import Bools, Floats
 from ..errors import ModelError, listing, warn
-from .columns import as_frame, encode, refuse_missing
+from .columns import all_floats, as_frame, encode, refuse_missing
 from .output_checks import varies, warn_of_runs, warn_of_total_row, warn_of_values
 from .table import Table
 
@@ -85,7 +85,7 @@ def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
     unnamed = isinstance(frame.columns, pd.RangeIndex) and frame.columns.equals(pd.RangeIndex(k))
     names = arguments.labels([f"Y{j + 1}" for j in range(k)] if unnamed else frame.columns, name, k)
     labels = None if unnamed or k == 1 else _axis_labels(frame.columns)
-    if k > 1 and all(dtype == np.float64 for dtype in set(frame.dtypes)):
+    if k > 1 and all_floats(frame):
         return Outputs(np.array(frame.to_numpy(), order="C"), names, labels)
     columns = []
     for j, label in enumerate(names):
