@@ -1,18 +1,19 @@
-"""What the ready-made input distributions share: R's samplers, one call at a time or in batches."""
+"""What the ready-made distributions share. One needs only to sample, and most can do more."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import arguments
-from ..core.aggregation import by_input
 from ..core.types import Floats, Ints
+
+Description = dict[str, Any]
 
 
 class Distribution(ABC):
-    """Inputs that are increasing functions of *latent* variables, which are simple to condition.
+    """Inputs that can be sampled.
 
     Attributes
     ----------
@@ -24,7 +25,48 @@ class Distribution(ABC):
 
     d: int
     names: list[str] | None
-    _normal_draws = False
+
+    def sample(self, n: int, rng: Any = None) -> Floats:
+        """`n` points from NumPy's generator `rng` (or a seed), shape (n, d).
+
+        Parameters
+        ----------
+        n : int
+            The number of points, which are independent draws.
+        rng : int or numpy.random.Generator, optional
+            By default the randomness is fresh.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> ps.Gaussian([0, 0], np.eye(2)).sample(5, rng=1).shape
+        (5, 2)
+        """
+        return self._sample(arguments.count(n, "n"), arguments.generator(rng))
+
+    @abstractmethod
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats: ...
+
+    @abstractmethod
+    def describe(self) -> Description | None:
+        """The arguments that rebuild this object, as plain data, or None if there are none."""
+
+    @classmethod
+    @abstractmethod
+    def rebuild(cls, description: Description) -> Self:
+        """The inverse of `describe`."""
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(arguments.labels(self.names, 'names', self.d))})"
+
+
+class ConditionalDistribution(Distribution):
+    """Inputs that can also be sampled given some of them, as R's functions need."""
 
     def Xall(self, n: float) -> Floats:
         """`n` points from R's stream, shape (n, d): the `Xall` of R's functions.
@@ -90,53 +132,7 @@ class Distribution(ABC):
                 "Sj must list at least one input and none of Sjc, and xjc must have a value for "
                 f"each of Sjc; got Sj={free.tolist()}, Sjc={given.tolist()}, xjc={values.tolist()}."
             )
-        draws = self._draws(n * len(free))[None, None]
-        latent = self._latent(draws, free[None], given[None], self._hide(values, given)[None, None])
-        return self._reveal(latent[0, 0], free)
-
-    def nested_points(self, orders: Ints, outer: int, inner: int) -> Floats:
-        """What `Xset` would give along `orders`: shape (orders, d - 1, outer, inner, d).
-
-        For each order and each j, the inputs after the first j are drawn `outer` times, and for
-        each of those draws the first j inputs are drawn `inner` times.
-        """
-        m, d = orders.shape
-        lengths = [(outer * (d - j), outer * inner * j) for j in range(1, d)]
-        ends = np.cumsum(lengths)
-        draws = np.split(self._draws(m * int(ends[-1])).reshape(m, -1), ends[:-1], axis=1)
-        latent = np.empty((m, d - 1, outer, inner, d))
-        for j in range(1, d):
-            free, given = orders[:, :j], orders[:, j:]
-            first, second = draws[2 * j - 2][:, None], draws[2 * j - 1].reshape(m, outer, -1)
-            values = self._latent(first, given, given[:, :0], np.empty((m, 1, 0)))[:, 0]
-            latent[:, j - 1, :, :, j:] = values[:, :, None]
-            latent[:, j - 1, :, :, :j] = self._latent(second, free, given, values)
-        ordered = np.moveaxis(by_input(np.moveaxis(latent, -1, 1), orders), 1, -1)
-        return self._reveal(ordered, np.arange(d))
-
-    def sample(self, n: int, rng: Any = None) -> Floats:
-        """`n` points from NumPy's generator `rng` (or a seed), shape (n, d).
-
-        Parameters
-        ----------
-        n : int
-            The number of points, which are independent draws.
-        rng : int or numpy.random.Generator, optional
-            By default the randomness is fresh.
-
-        Returns
-        -------
-        ndarray of shape (n, d)
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> import pysensitivity as ps
-        >>> ps.Gaussian([0, 0], np.eye(2)).sample(5, rng=1).shape
-        (5, 2)
-        """
-        uniforms = open_uniforms(arguments.generator(rng), (arguments.count(n, "n"), self.d))
-        return self.transform(uniforms, np.arange(self.d))
+        return self._given(n, free, given, values)
 
     @abstractmethod
     def transform(self, uniforms: Floats, order: Ints) -> Floats:
@@ -169,32 +165,11 @@ class Distribution(ABC):
         """
 
     @abstractmethod
-    def describe(self) -> dict[str, Any] | None:
-        """The arguments that rebuild this object, as plain data, or None if there are none."""
+    def _given(self, n: int, free: Ints, given: Ints, values: Floats) -> Floats:
+        """`Xset`, for checked arguments."""
 
-    def _draws(self, count: int) -> Floats:
-        """The next numbers of R's stream, one for each value to draw."""
-        from ..r.stream import current  # The Python interface never draws from it.
-
-        return current().normals(count) if self._normal_draws else current().uniforms(count)
-
-    @abstractmethod
-    def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:
-        """Latent values (m, c, n, k) from draws (m, c, n·k), for m pairs of lists and c conditions.
-
-        `free` is (m, k), `given` is (m, g), and their latent `values` are (m, c, g).
-        """
-
-    @abstractmethod
-    def _reveal(self, latent: Floats, columns: Ints) -> Floats:
-        """The inputs `columns`, along the last axis, from their latent values."""
-
-    def _hide(self, values: Floats, columns: Ints) -> Floats:
-        """The inverse of `_reveal` for one point, where conditioning needs it."""
-        return values
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(arguments.labels(self.names, 'names', self.d))})"
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+        return self.transform(open_uniforms(rng, (n, self.d)), np.arange(self.d))
 
 
 def open_uniforms(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:

@@ -1,7 +1,7 @@
 """The ready-made input distributions."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,14 @@ from ..core.gaussian import block, cholesky, condition, stacked_blocks, symmetri
 from ..core.subsets import row_keys
 from ..core.types import Floats, Ints
 from ..errors import listing
-from .base import Distribution
-from .marginals import Marginal, read_marginals, rebuild_law
+from .base import Description
+from .latent import LatentDistribution
+from .marginals import describe_marginals, read_marginals, rebuild_marginals
 
 _ROUNDING = 1e-8
 
 
-class Independent(Distribution):
+class Independent(LatentDistribution):
     """Independent inputs.
 
     `Xall` and `Xset` draw uniforms by column and apply each quantile function, so uniform
@@ -54,8 +55,12 @@ class Independent(Distribution):
     def transform(self, uniforms: Floats, order: Ints) -> Floats:
         return self._reveal(uniforms, np.arange(self.d))
 
-    def describe(self) -> dict[str, Any] | None:
-        return _describe("Independent", self._marginals)
+    def describe(self) -> Description | None:
+        return describe_marginals(self._marginals)
+
+    @classmethod
+    def rebuild(cls, description: Description) -> Self:
+        return cls(rebuild_marginals(description))
 
     def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:
         return draws.reshape(*draws.shape[:2], free.shape[1], -1).swapaxes(2, 3)
@@ -65,7 +70,7 @@ class Independent(Distribution):
         return np.stack(parts, axis=-1)
 
 
-class _LatentGaussian(Distribution):
+class _LatentGaussian(LatentDistribution):
     """Inputs whose latent variables are centred normals with the covariance `_cov`."""
 
     _normal_draws = True
@@ -126,8 +131,12 @@ class Gaussian(_LatentGaussian):
         given = own if names is None else names
         self.names = None if given is None else arguments.labels(given, "names", self.d)
 
-    def describe(self) -> dict[str, Any] | None:
-        return {"family": "Gaussian", "mean": self._mean, "cov": self._cov}
+    def describe(self) -> Description | None:
+        return {"mean": self._mean, "cov": self._cov}
+
+    @classmethod
+    def rebuild(cls, description: Description) -> Self:
+        return cls(description["mean"], description["cov"])
 
     def _reveal(self, latent: Floats, columns: Ints) -> Floats:
         return latent + self._mean[columns]
@@ -194,8 +203,12 @@ class GaussianCopula(_LatentGaussian):
                 "continuous marginal and round it inside the model."
             )
 
-    def describe(self) -> dict[str, Any] | None:
-        return _describe("GaussianCopula", self._marginals, corr=self._cov)
+    def describe(self) -> Description | None:
+        return describe_marginals(self._marginals, corr=self._cov)
+
+    @classmethod
+    def rebuild(cls, description: Description) -> Self:
+        return cls(rebuild_marginals(description), description["corr"])
 
     def _reveal(self, latent: Floats, columns: Ints) -> Floats:
         parts = [self._marginals[j].from_normal(latent[..., i]) for i, j in enumerate(columns)]
@@ -217,21 +230,6 @@ def _latent_correlations(spearman: Floats) -> Floats:
             "same matrix as corr, which changes none of the rank correlations by more than 0.02."
         )
     return latent
-
-
-def rebuild(description: dict[str, Any]) -> Distribution:
-    """The inverse of `describe`."""
-    if description["family"] == "Gaussian":
-        return Gaussian(description["mean"], description["cov"])
-    laws = [rebuild_law(law) for law in description["marginals"]]
-    if description["family"] == "Independent":
-        return Independent(laws)
-    return GaussianCopula(laws, description["corr"])
-
-
-def _describe(family: str, marginals: list[Marginal], **more: Any) -> dict[str, Any] | None:
-    laws = [marginal.describe() for marginal in marginals]
-    return None if None in laws else {"family": family, "marginals": laws, **more}
 
 
 def _text_labels(value: Any) -> list[str] | None:

@@ -96,7 +96,16 @@ def _is_discrete(law: Any, median: Floats) -> bool:
     return hasattr(law, "pmf") and bool(np.asarray(law.pmf(median)).any())
 
 
-def rebuild_law(description: dict[str, Any]) -> Any:
+def describe_marginals(marginals: list[Marginal], **more: Any) -> dict[str, Any] | None:
+    laws = [marginal.describe() for marginal in marginals]
+    return None if None in laws else {"marginals": laws, **more}
+
+
+def rebuild_marginals(description: dict[str, Any]) -> list[Any]:
+    return [_rebuild_law(law) for law in description["marginals"]]
+
+
+def _rebuild_law(description: dict[str, Any]) -> Any:
     """The inverse of `Marginal.describe`. A file can name a distribution, and nothing else."""
     from scipy import stats
 

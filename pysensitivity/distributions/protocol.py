@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from .. import arguments
 from ..core.subsets import group_equal_rows
 from ..core.types import Bools, Floats, Ints
-from .base import Distribution, open_uniforms
+from .base import ConditionalDistribution, Distribution, open_uniforms
+from .saving import describe
 
 
 class TransformInputs(Protocol):
@@ -69,8 +70,8 @@ class CheckedInputs:
         return arguments.labels(own, "inputs.names", self.d)
 
     def describe(self) -> dict[str, Any] | None:
-        """Plain data from which `families.rebuild` makes the distribution again, if it can."""
-        described = self.inputs.describe() if isinstance(self.inputs, Distribution) else None
+        """Plain data from which `saving.rebuild` makes the distribution again, if it can."""
+        described = describe(self.inputs)
         return described and {**described, "names": self.names}
 
     def _check_repeatable(self) -> None:
@@ -85,7 +86,7 @@ class CheckedInputs:
 
     def transform(self, uniforms: Floats, orders: Ints) -> Floats:
         """Points (m, k, d) from uniforms of that shape, through conditionals in `orders` (m, d)."""
-        if isinstance(self.inputs, Distribution):
+        if isinstance(self.inputs, ConditionalDistribution):
             return self._checked(
                 self.inputs.transform(uniforms, orders), uniforms.shape, "transform"
             )

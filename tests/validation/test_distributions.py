@@ -171,3 +171,11 @@ def test_rank_correlations_that_only_other_copulas_have():
         ps.GaussianCopula(MARGINALS, spearman=spearman)
     X = ps.GaussianCopula(MARGINALS, spearman).sample(50_000, rng=0)
     np.testing.assert_allclose(stats.spearmanr(X).statistic, spearman, atol=0.03)
+
+
+def test_a_family_from_a_newer_release_is_not_taken_for_another(tmp_path):
+    design = ps.shapley_design(ps.GaussianCopula(MARGINALS, CORR), budget=96, surrogate=True, rng=0)
+    design.distribution["family"] = "VineCopula"
+    design.save(tmp_path / "x")
+    with pytest.raises(ValueError, match="'VineCopula', from a newer pysensitivity"):
+        ps.load(tmp_path / "x").tell(design.X.sum(axis=1))

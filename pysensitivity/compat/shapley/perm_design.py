@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.aggregation import by_input
 from ...core.types import Floats, Ints
-from ...distributions.base import Distribution
+from ...distributions.latent import LatentDistribution
 from ...errors import listing
 from ...views.progress import progress_bar
 
@@ -21,12 +21,12 @@ _BLOCKS = (
 )
 
 
-def owner(Xall: RSampler, Xset: RSampler) -> Distribution | None:
+def owner(Xall: RSampler, Xset: RSampler) -> LatentDistribution | None:
     """The ready-made distribution whose own two samplers these are, if there is one."""
     inputs = getattr(Xall, "__self__", None)
-    if not isinstance(inputs, Distribution):
+    if not isinstance(inputs, LatentDistribution):
         return None
-    own = Distribution.Xall.__get__(inputs), Distribution.Xset.__get__(inputs)
+    own = LatentDistribution.Xall.__get__(inputs), LatentDistribution.Xset.__get__(inputs)
     return inputs if (Xall, Xset) == own else None
 
 

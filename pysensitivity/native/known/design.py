@@ -10,8 +10,8 @@ import numpy as np
 from ...core.elements import Elements
 from ...core.quantities import QUANTITIES
 from ...core.types import Floats
-from ...distributions.families import rebuild
 from ...distributions.protocol import CheckedInputs, InputsLike
+from ...distributions.saving import rebuild
 from ...errors import warn
 from ...storage import Saveable
 from ...validation.groups import Grouping, read_groups
