@@ -1,15 +1,39 @@
 """Check that a ported workflow gives what R gave."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from . import arguments
-from .compat.results import RList
+from .compat.base.result import RList
+from .native.result import ShapleyResult
 
 __all__ = ["assert_same_result"]
+
+_SMALL = 1e-3  # No table of shares is wholly below this, unless it is 0 but for rounding.
+_ROUNDING = 1e-14
+
+
+class _Tolerance(NamedTuple):
+    """`tol` of the call, and a difference that is `rounding` noise beside the outputs."""
+
+    tol: float
+    rounding: float
+    by_column: bool = False
+
+    def exceeded(self, ours: Any, theirs: Any) -> Any:
+        a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
+        largest = np.maximum(_sizes(a), _sizes(b)).max(0 if self.by_column else None, initial=0)
+        size = np.maximum(_sizes(b), np.where(largest < _SMALL, largest, 1))
+        with np.errstate(invalid="ignore", over="ignore"):  # R's NA is a signalling NaN.
+            close = np.abs(a - b) <= np.maximum(self.tol * size, self.rounding)
+            return ~(close | (a == b) | (np.isnan(a) & np.isnan(b)))
+
+
+def _sizes(values: Any) -> Any:
+    return np.abs(np.nan_to_num(values, posinf=0, neginf=0))
 
 
 def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
@@ -21,10 +45,12 @@ def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
 
     Parameters
     ----------
-    ours, theirs : results of R's functions
-        `theirs` usually comes from `ps.read_rds` or `ps.from_r`.
+    ours, theirs : results
+        `theirs` usually comes from `ps.read_rds` or `ps.from_r`. Of two results of the Python
+        interface, the method, the cost, and the estimates with their intervals are compared.
     tol : float
-        The largest difference allowed; relative to their value where that exceeds 1.
+        The largest difference allowed; relative to their value where that exceeds 1. In a field,
+        or a column of `X` or `y`, that is wholly below 0.001, it is relative to the largest value.
 
     Raises
     ------
@@ -48,28 +74,39 @@ def assert_same_result(ours: Any, theirs: Any, *, tol: float = 1e-10) -> None:
     __tracebackhide__ = True  # pytest then leaves this function out of its traceback.
     tol = arguments.number(tol, "tol", 0, ends="[)")
     mine, other = _fields(ours, "ours"), _fields(theirs, "theirs")
-    kinds = [type(x).__name__ if isinstance(x, RList) else "a vector" for x in (ours, theirs)]
+    kinds = [
+        type(x).__name__ if isinstance(x, RList | ShapleyResult) else "a vector"
+        for x in (ours, theirs)
+    ]
     if kinds[0] != kinds[1]:
         raise AssertionError(
             f"The results come from different functions: ours is {kinds[0]}, theirs {kinds[1]}."
         )
-    found = {
+    y = other.get("y")
+    rounding = min(tol, _ROUNDING) * (0 if y is None else min(1, _sizes(y).max()) ** 2)
+    limits = {x: _Tolerance(tol, rounding, x in ("X", "X1", "X2", "y")) for x in {**mine, **other}}
+    differing = {
         name: lines
-        for name in {**mine, **other}
-        if (lines := list(_differences(name, mine.get(name), other.get(name), tol)))
+        for name, limit in limits.items()
+        if (lines := list(_differences(name, mine.get(name), other.get(name), limit)))
     }
-    if found:
-        lines = [f"- {line}" for lines in found.values() for line in lines]
+    if differing:
+        lines = [f"- {line}" for lines in differing.values() for line in lines]
         heading = f"The results differ (tol={tol:g}):"
-        raise AssertionError("\n".join([heading, *_cause(ours, theirs, found, tol), *lines]))
+        raise AssertionError("\n".join([heading, *_cause(ours, theirs, differing, limits), *lines]))
 
 
 def _fields(x: Any, name: str) -> dict[str, Any]:
     """The fields to compare, labelled by input wherever they have one."""
+    if isinstance(x, ShapleyResult):
+        settings = "names groups estimator aggregation variant cost confidence noise"
+        quantities: Any = ["effects", "sobol_first", "sobol_total", "variance"]
+        frames = {key: x.to_frame(key) for key in quantities + ["explained"] * x.noise}
+        return {key: str(getattr(x, key)) for key in settings.split()} | frames
     if not isinstance(x, RList):
         if hasattr(x, "__sexp__") or not isinstance(x, np.ndarray | pd.Series | list | tuple):
             raise TypeError(
-                f"{name} must be a result of one of R's functions; got a {type(x).__name__}. Read "
+                f"{name} must be a result of pysensitivity; got a {type(x).__name__}. Read "
                 "R's own with ps.read_rds(path) or ps.from_r(obj) first."
             )
         effects = np.asarray(x, dtype=np.float64).ravel()
@@ -77,7 +114,7 @@ def _fields(x: Any, name: str) -> dict[str, Any]:
     return x.comparable()
 
 
-def _differences(name: str, ours: Any, theirs: Any, tol: float) -> Iterator[str]:
+def _differences(name: str, ours: Any, theirs: Any, tol: _Tolerance) -> Iterator[str]:
     if ours is None or theirs is None:
         if ours is not theirs:
             yield f"{name} is missing from {'ours' if ours is None else 'theirs'}"
@@ -104,15 +141,8 @@ def _is_nested(value: Any) -> bool:
     return isinstance(value, list) and not any(isinstance(item, str) for item in value)
 
 
-def _wrong(ours: Any, theirs: Any, tol: float) -> Any:
-    a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
-    size = np.maximum(1, np.abs(np.nan_to_num(b, posinf=0, neginf=0)))
-    with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN.
-        return ~np.isclose(a / size, b / size, rtol=0, atol=tol, equal_nan=True)
-
-
-def _numeric_difference(name: str, ours: Any, theirs: Any, tol: float) -> Iterator[str]:
-    if not (wrong := _wrong(ours, theirs, tol)).any():
+def _numeric_difference(name: str, ours: Any, theirs: Any, tol: _Tolerance) -> Iterator[str]:
+    if not (wrong := tol.exceeded(ours, theirs)).any():
         return
     a, b = np.asarray(ours, dtype=np.float64), np.asarray(theirs, dtype=np.float64)
     with np.errstate(invalid="ignore"):
@@ -130,10 +160,12 @@ def _numeric_difference(name: str, ours: Any, theirs: Any, tol: float) -> Iterat
     yield f"{name} differs{extent}: {values}"
 
 
-def _cause(ours: Any, theirs: Any, found: dict[str, list[str]], tol: float) -> list[str]:
+def _cause(
+    ours: Any, theirs: Any, differing: dict[str, list[str]], limits: dict[str, _Tolerance]
+) -> list[str]:
     """Where the two runs parted. Each stage feeds the next, so only the first is reported."""
-    stages = ours.partings if isinstance(ours, RList) else ()
-    name = next((stage.field for stage in stages if stage.field in found), None)
+    stages = ours.stages if isinstance(ours, RList) else ()
+    name = next((stage.field for stage in stages if stage.field in differing), None)
     if name is None:
         return []
     a, b = ours.comparable()[name], theirs.comparable()[name]
@@ -141,6 +173,6 @@ def _cause(ours: Any, theirs: Any, found: dict[str, list[str]], tol: float) -> l
         return [f"Only {'theirs' if a is None else 'ours'} has outputs; call tell on the other."]
     if np.shape(a) != np.shape(b):
         return ["The sizes differ, so the calls have different arguments."]
-    if not (wrong := np.argwhere(np.atleast_1d(_wrong(a, b, tol)))).size:
+    if not (wrong := np.argwhere(np.atleast_1d(limits[name].exceeded(a, b)))).size:
         return ["The inputs have different names."]
-    return [ours.parting_cause(name, int(wrong[0, 0]))]
+    return [ours.divergence(name, int(wrong[0, 0]))]

@@ -14,7 +14,7 @@ import pandas as pd
 
 import pysensitivity as ps
 from pysensitivity import r
-from pysensitivity.compat.results import RList
+from pysensitivity.compat.base.result import RList
 
 from . import oracle
 

@@ -7,7 +7,7 @@ from typing import Any
 import pytest
 
 import pysensitivity as ps
-from pysensitivity.compat.results import RList
+from pysensitivity.compat.base.result import RList
 
 from . import oracle, recording
 from .comparison import assert_agree, without_noise

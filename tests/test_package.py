@@ -29,10 +29,10 @@ MAY_IMPORT = {
     "native": SHARED,
     "compat": {*SHARED, "r"},
     "generics": {"compat", "storage", "views"},
-    "testing": {*CHECKS, "validation", "compat"},
+    "testing": {*CHECKS, "validation", "compat", "native"},
 }
 CORE_LIBRARIES = {"joblib", "llvmlite", "numba", "numpy", "scipy", "sklearn", "threadpoolctl"}
-FOR_THE_PACKAGE = {"comparable", "parting_cause", "run"}  # Users do not call these methods.
+FOR_THE_PACKAGE = {"comparable", "divergence", "run"}  # Users do not call these methods.
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 
 

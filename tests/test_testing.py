@@ -126,3 +126,30 @@ def test_the_bits_of_rs_missing_value_count_as_nan():
     ps.testing.assert_same_result(np.array([np.nan]), missing)
     with pytest.raises(AssertionError):
         ps.testing.assert_same_result(np.array([0.0]), missing)
+
+
+def test_small_values_are_compared_at_their_own_size():
+    assert "'X1'" in complaint([1e-12], [1e-15])
+    assert_same_result([1e-12], [1e-12 + 1e-24])
+    assert_same_result([1, 1e-17], [1, 0])
+    ours, theirs = (perm(model=lambda X, k=k: k * ps.ishigami_fun(X)) for k in (1e-12, 1e-15))
+    text = complaint(ours, theirs)
+    assert [name for name in ("y", "V", "E", "Shapley") if f"- {name} d" in text] == ["y", "V", "E"]
+
+
+def test_each_column_of_a_sample_has_its_own_units():
+    X, y = sample()
+    ours, theirs = (ps.src(X * [1, 1, k], y + 9 * X["load"]) for k in (1e-12, 1e-15))
+    assert "column 'wind'" in complaint(ours, theirs)
+
+
+@pytest.mark.parametrize("model", [ps.ishigami_fun, lambda X: X[:, :2] + X[:, 2:]])
+def test_results_of_the_python_interface(model):
+    def study(rng=1, units=1, **options):
+        return ps.shapley_effects(lambda X: units * model(X), INPUTS, rng=rng, **options)
+
+    assert_same_result(study(), study(), tol=0)
+    assert "- effects differs" in complaint(study(), study(2))
+    assert "- cost differs" in complaint(study(budget=4000), study(budget=8000))
+    assert "- variance differs" in complaint(study(units=1e-6), study(units=1e-9))
+    assert "different functions" in complaint(study(), perm())

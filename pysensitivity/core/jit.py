@@ -1,6 +1,7 @@
 """How kernels are compiled."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -8,31 +9,38 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
+@cache
+def _cache_class() -> Any:
     """numba's cache on disk, with two faults mended. It can go when numba 0.68's are.
 
     numba looks only at a kernel's own file, so a kernel that calls one in another file would
     survive a change to that. And a folder that turns out to be full or read-only aborts the call.
+    This is no public part of numba. If it has changed, None is returned, and nothing is cached.
     """
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), _source_digest()
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(Exception):  # Whatever is wrong with the file, compiling afresh mends it.
-            return super().load_overload(sig, target_context)
-        with suppress(OSError):
-            self.flush()
+    base: Any = getattr(sys.modules.get("numba.core.caching"), "FunctionCache", None)
+    if not all(hasattr(base, x) for x in ("_index_key", "load_overload", "save_overload", "flush")):
         return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(sig, data)
+    class Cache(base):  # type: ignore[misc]
+        def _index_key(self, *args: Any) -> Any:
+            return super()._index_key(*args), _source_digest()
+
+        def load_overload(self, *args: Any) -> Any:
+            with suppress(Exception):  # Whatever is wrong with the file, compiling afresh mends it.
+                return super().load_overload(*args)
+            with suppress(OSError):
+                self.flush()
+            return None
+
+        def save_overload(self, *args: Any) -> None:
+            with suppress(OSError, TypeError):
+                super().save_overload(*args)
+
+    return Cache
 
 
 @cache
@@ -49,8 +57,8 @@ def kernel(*, inline: bool = False) -> Callable[[F], F]:
 
     def decorate(function: F) -> F:
         compiled = numba.njit(**options)(function)
-        with suppress(RuntimeError):  # Neither the package's folder nor the home is writable.
-            compiled._cache = _Cache(function)
+        with suppress(RuntimeError, TypeError):  # No folder is writable, or there is no such class.
+            compiled._cache = _cache_class()(function)
         return compiled
 
     return decorate

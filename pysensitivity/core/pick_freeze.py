@@ -46,16 +46,35 @@ class Resamples:
         return np.where((size > 0) & (s == t).all(axis=-1, keepdims=True), 1, ratio)
 
     def pooled_correlation(self, s: Floats, t: Floats) -> Floats:
-        """The correlation with one mean and one variance for both outputs (Janon et al., 2014)."""
-        shared = self._squares(_centred(s + t), self.n)[0]
-        apart = self.total(np.square(s - t))
-        return (shared - apart) / (shared + apart)
+        return PooledCorrelation(s, t)(self)
 
     def _squares(self, y: Floats, count: Floats | float) -> tuple[Floats, Floats]:
         """The sum of squares about the mean, which is exactly 0 for equal values, and the sum."""
-        raw, total = self.total(np.square(y)), self.total(y)
-        squares = raw - np.square(total) / count
-        return np.where(squares > _ROUNDING * raw, squares, 0), total
+        total = self.total(y)
+        return _about_the_mean(self.total(np.square(y)), total, count), total
+
+
+class PooledCorrelation:
+    """The correlation with one mean and one variance for both outputs (Janon et al., 2014).
+
+    It is (mean st − m²)/(mean (s² + t²)/2 − m²), for m = mean (s + t)/2, in a form that does not
+    cancel. The terms are formed once, for any number of batches of resamples.
+    """
+
+    def __init__(self, s: Floats, t: Floats) -> None:
+        sums = _centred(s + t)
+        self._terms = np.square(sums), sums, np.square(s - t)
+
+    def __call__(self, rows: Resamples) -> Floats:
+        raw, total, apart = map(rows.total, self._terms)
+        shared = _about_the_mean(raw, total, rows.n)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return (shared - apart) / (shared + apart)
+
+
+def _about_the_mean(raw: Floats, total: Floats, count: Floats | float) -> Floats:
+    squares = raw - np.square(total) / count
+    return np.where(squares > _ROUNDING * raw, squares, 0)
 
 
 def _centred(y: Floats) -> Floats:
@@ -64,7 +83,3 @@ def _centred(y: Floats) -> Floats:
     if np.isnan(head).any():
         return y - np.nan_to_num(np.nanmedian(y))
     return y - np.median(head, axis=-1, keepdims=True)
-
-
-def whole_sample(n: int) -> Resamples:
-    return Resamples(np.ones((1, n)))

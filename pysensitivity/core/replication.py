@@ -6,7 +6,7 @@ So their rows can be paired as in Pick-and-Freeze, once for each such subset, wi
 
 import numpy as np
 
-from .types import Floats, Ints
+from .types import Ints
 
 
 def partners(first: Ints, second: Ints) -> Ints:
@@ -14,18 +14,6 @@ def partners(first: Ints, second: Ints) -> Ints:
 
     Rows with equal keys are paired in the order in which they stand.
     """
-    found = np.empty(len(first), np.int64)
-    found[np.argsort(first, kind="stable")] = np.argsort(second, kind="stable")
-    return found
-
-
-def paired_terms(a: Floats, b: Floats) -> Floats:
-    """The three terms of each pair of outputs that `closed_from_means` needs, along a new axis."""
-    return np.stack([a * b, (a + b) / 2, (a * a + b * b) / 2], axis=-1)
-
-
-def closed_from_means(means: Floats) -> Floats:
-    """(mean ab − m²)/(mean (a² + b²)/2 − m²), where m = mean (a + b)/2."""
-    product, mean, square = np.moveaxis(means, -1, 0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return (product - mean**2) / (square - mean**2)
+    rows = np.empty(len(first), np.int64)
+    rows[np.argsort(first, kind="stable")] = np.argsort(second, kind="stable")
+    return rows

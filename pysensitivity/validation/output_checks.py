@@ -14,6 +14,7 @@ import pandas as pd
 from ..core.dependence import count_unusual, noise_shares, unrelated
 from ..core.types import Floats, Ints
 from ..errors import listing, warn
+from .columns import all_floats
 
 NOISE_VALUES = 1 << 17
 """The check for a random model looks at the first points of a design, up to this many numbers."""
@@ -55,7 +56,7 @@ def warn_of_runs(
     """
     if warn_of_values(y, name, names) or X is None or not (tried := _tried(y)).size:
         return
-    points, chosen = _as_numbers(X), y.take(tried, axis=1)
+    points, chosen = as_numbers(X), y.take(tried, axis=1)
     chosen -= chosen[0].copy()  # All is done in this one copy, as y may fill most of the memory.
     chosen /= np.ptp(chosen, axis=0)
     chosen -= chosen.mean(axis=0)
@@ -148,8 +149,9 @@ def varies(y: Floats) -> Any:
     return high - low > 8 * _EPSILON * np.maximum(high, -low)
 
 
-def _as_numbers(X: Any) -> Floats:
-    if not isinstance(X, pd.DataFrame) or (X.dtypes == np.float64).all():
+def as_numbers(X: Any) -> Floats:
+    """The points of a design, with text and categories numbered as they first appear."""
+    if not isinstance(X, pd.DataFrame) or all_floats(X):
         return np.asarray(X, dtype=np.float64)
     columns = (x if x.dtype.kind in "biuf" else x.factorize()[0] for _, x in X.items())
     return np.column_stack([np.asarray(column, dtype=np.float64) for column in columns])

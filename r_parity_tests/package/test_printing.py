@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pysensitivity.compat.printing import format_table
+from pysensitivity.compat.base.printing import format_table
 
 from .. import oracle
 from ..differential import profile

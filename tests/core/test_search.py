@@ -238,3 +238,34 @@ def test_extended_sum_keeps_what_a_double_drops():
     terms = np.array([1, 2.0**-53, 2.0**-53])
     assert terms[0] + terms[1] + terms[2] == 1
     assert extended_sum(terms, 0, 3) == 1 + 2.0**-52
+
+
+def test_the_vector_instructions_are_in_use():
+    from pysensitivity.core.search import query, vectors
+
+    assert query.boxes_within is vectors.boxes_within
+
+
+WITHOUT_INTERNALS = """
+import numba.core.caching, numba.core.cgutils, numba.core.cpu, numpy as np, pytest
+
+with pytest.MonkeyPatch.context() as patch:
+    patch.delattr(numba.core.caching, "FunctionCache")
+    patch.delattr(numba.core.cgutils, "for_range")
+    patch.delattr(numba.core.cpu, "CPUTargetOptions")
+    from pysensitivity.core.search import Rounding, Search, Space, lanes
+
+values = np.random.default_rng(0).random((2500, 3))
+values[:, 2] = values[:, 2] > 0.5
+space = Space(values, np.arange(3) == 2, np.full(3, 0.01), Rounding.ROOT)
+nearest = space.nearest(Search(np.arange(3), np.arange(2500)), 4)
+values[:, 2] *= 0.1
+expected = np.square(values[:, None] - values).sum(axis=2).argsort(axis=1)[:, :4]
+assert lanes.boxes_within.signatures and (np.sort(nearest.T) == np.sort(expected)).all()
+"""
+
+
+def test_the_search_is_still_right_if_the_internals_of_numba_change(tmp_path):
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", WITHOUT_INTERNALS], env=variables, check=True)
+    assert not list(tmp_path.rglob("*.nbc"))

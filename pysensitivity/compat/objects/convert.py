@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import listing
+from ..base.fields import Fields
 from ..functions import FUNCTIONS
-from .fields import Fields
 from .r_object import RObject
 
 
@@ -19,20 +19,22 @@ class NotAResultError(ValueError):
 def convert(x: RObject, source: str) -> Any:
     """Our object for R's result `x`. `source` names it in an error."""
     classes, fields, contents = x.marks("class"), Fields(x), x.contents()
-    for function in FUNCTIONS:
-        if function.returned(classes, list(fields.items)):
-            try:
-                return _printable(function.record.find_class().from_r_fields(fields))
-            except ValueError as error:
-                raise ValueError(
-                    f"{source} is not a whole result of R's sensitivity package: {error}. Use the "
-                    "object as the package returned it."
-                ) from error
+    distances = {row: row.distance(classes, list(fields.items)) for row in FUNCTIONS}
+    rows = sorted((distance, row.name, row) for row, distance in distances.items() if distance)
+    if rows and (record := FUNCTIONS[rows[0][-1]]):
+        try:
+            return _printable(record.find_class().from_r_fields(fields))
+        except ValueError as error:
+            raise ValueError(
+                f"{source} is not a whole result of R's sensitivity package: {error}. Use the "
+                "object as the package returned it."
+            ) from error
     plain = not classes and not x.marks("dim")
     if plain and isinstance(contents, np.ndarray) and _are_effects(contents):
         return contents
+    kind = f"a result of {rows[0][1]}" if rows else _kind(x)
     raise NotAResultError(
-        f"{source} holds {_kind(x)}, not a result of a function that pysensitivity ports. Give one "
+        f"{source} holds {kind}, not a result of a function that pysensitivity ports. Give one "
         "such result by itself; for other R objects, use the packages rdata or rpy2."
     )
 

@@ -2,15 +2,98 @@
 
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import field
+from typing import Annotated, Any, ClassVar, TypeVar
+
+import pandas as pd
 
 from ... import arguments
 from ...errors import listing, warn
-from ..bootstrap import read_nboot
-from ..printing import format_short_call
+from ..base.bootstrap import read_nboot
+from ..base.by_input import ByInput
+from ..base.fields import Call, Field, Fields, InputNames
+from ..base.printing import format_short_call, format_table
+from ..base.result import OTHER_MODELS, OTHER_SAMPLES
+from ..base.samples import comparable_sample, read_numbers
 from .coefficients_fit import JOHNSON, PCC, SPCC, SRC, Measure, estimate
-from .coefficients_result import CoefficientsResult, JohnsonResult, PccResult, SrcResult
-from .sample import read_numbers, read_response
+from .sample import Response, read_response
+
+_CORRELATIONS = (-1.0, 1.0)
+
+
+class CoefficientsResult(ByInput):
+    """The arguments, and one of the tables in `headings`. The other tables are None."""
+
+    headings: ClassVar[dict[str, str]]
+
+    X: Annotated[Any, Field(compare=comparable_sample)]
+    y: Response
+    rank: bool
+    nboot: int
+    conf: float
+    call: Call
+    names: InputNames = field(repr=False)
+
+    stages = (OTHER_SAMPLES, OTHER_MODELS)
+    _call_fields = "rank nboot"
+
+    def _finish_reading(self, fields: Fields) -> None:
+        if all(self[key] is None for key in self.headings):
+            raise ValueError(f"it lacks the field {next(iter(self.headings))!r}")
+
+    def _key(self) -> str:
+        return next(key for key in self.headings if self[key] is not None)
+
+    def _main(self) -> tuple[str, pd.DataFrame]:
+        return self._key(), self[self._key()]
+
+    def _heading(self) -> str:
+        return self.headings[self._key()]
+
+    def _printed(self) -> str:
+        return f"\n\n{self._heading()}:\n{format_table(self._main()[1], 'NA')}"
+
+
+class SrcResult(CoefficientsResult):
+    """The table `SRC`, or with `rank` the table `SRRC`."""
+
+    headings: ClassVar[dict[str, str]] = {
+        "SRC": "Standardized Regression Coefficients (SRC)",
+        "SRRC": "Standardized Rank Regression Coefficients (SRRC)",
+    }
+    _span = _CORRELATIONS
+
+    SRC: pd.DataFrame | None = None
+    SRRC: pd.DataFrame | None = None
+
+
+class PccResult(CoefficientsResult):
+    """The table `PCC`, with `rank` `PRCC`, with `semi` `SPCC`, and with both `SPRCC`."""
+
+    headings: ClassVar[dict[str, str]] = {
+        "PCC": "Partial Correlation Coefficients (PCC)",
+        "PRCC": "Partial Rank Correlation Coefficients (PRCC)",
+        "SPCC": "Semi-Partial Correlation Coefficients (SPCC)",
+        "SPRCC": "Semi-Partial Rank Correlation Coefficients (SPRCC)",
+    }
+    _span = _CORRELATIONS
+
+    PCC: pd.DataFrame | None = None
+    PRCC: pd.DataFrame | None = None
+    SPCC: pd.DataFrame | None = None
+    SPRCC: pd.DataFrame | None = None
+
+
+class JohnsonResult(CoefficientsResult):
+    """The table `johnson`."""
+
+    headings: ClassVar[dict[str, str]] = {"johnson": "Johnson indices"}
+
+    johnson: pd.DataFrame
+
+    def _main(self) -> tuple[str, pd.DataFrame]:
+        return self._heading(), self.johnson
+
 
 Result = TypeVar("Result", bound=CoefficientsResult)
 
@@ -57,7 +140,7 @@ def src(
     [0.3, -0.7, 0.7]
     """
     options = {"rank": rank, "logistic": logistic, "nboot": nboot, "conf": conf}
-    return _analyse(src, SrcResult, SRC, ("SRC", "SRRC"), X, y, options)
+    return _analyse(src, SrcResult, SRC, "SRC SRRC", X, y, options)
 
 
 def pcc(
@@ -76,19 +159,13 @@ def pcc(
 
     Parameters
     ----------
-    X : array or data frame of shape (n, p)
-        The inputs, as numbers.
-    y : array of shape (n,)
-        The output.
-    rank : bool
-        Use the ranks of X and y, which suits a model that is monotonic but not linear.
+    X, y, rank, nboot, conf
+        As in `src`.
     semi : bool
         Take the effects of the other inputs out of the input only, and not out of y.
     logistic : bool
         Take them out of y by a logistic regression, which turns `rank` off. y is then 0 and 1,
         True and False, or categories, of which the first counts as 0.
-    nboot, conf
-        Intervals at level `conf`, from `nboot` resamples of the rows.
 
     Returns
     -------
@@ -111,10 +188,8 @@ def pcc(
     [1.0, 1.0, 0.0]
     """
     options = {"rank": rank, "semi": semi, "logistic": logistic, "nboot": nboot, "conf": conf}
-    if arguments.flag(semi, "semi"):
-        x = _analyse(pcc, PccResult, SPCC, ("SPCC", "SPRCC"), X, y, options)
-    else:
-        x = _analyse(pcc, PccResult, PCC, ("PCC", "PRCC"), X, y, options)
+    measure, keys = (SPCC, "SPCC SPRCC") if arguments.flag(semi, "semi") else (PCC, "PCC PRCC")
+    x = _analyse(pcc, PccResult, measure, keys, X, y, options)
     if misread := [name for name in x.names if _misread_by_r(name, x.names)]:
         warn(
             f"R's pcc reads the column name {listing(misread)} as part of a formula, so it stops "
@@ -139,17 +214,11 @@ def johnson(
 
     Parameters
     ----------
-    X : array or data frame of shape (n, p)
-        The inputs, as numbers.
-    y : array of shape (n,)
-        The output.
-    rank : bool
-        Use the ranks of X and y, which suits a model that is monotonic but not linear.
+    X, y, rank, nboot, conf
+        As in `src`.
     logistic : bool
         Fit a logistic regression, which turns `rank` off. y is then 0 and 1, True and False, or
         categories, of which the first counts as 0. R² is the share of the deviance explained.
-    nboot, conf
-        Intervals at level `conf`, from `nboot` resamples of the rows.
 
     Returns
     -------
@@ -171,14 +240,14 @@ def johnson(
     [0.7, 0.3]
     """
     options = {"rank": rank, "logistic": logistic, "nboot": nboot, "conf": conf}
-    return _analyse(johnson, JohnsonResult, JOHNSON, ("johnson", "johnson"), X, y, options)
+    return _analyse(johnson, JohnsonResult, JOHNSON, "johnson johnson", X, y, options)
 
 
 def _analyse(
     function: Callable[..., Result],
     result: type[Result],
     measure: Measure,
-    keys: tuple[str, str],
+    keys: str,
     X: Any,
     y: Any,
     given: dict[str, Any],
@@ -192,9 +261,7 @@ def _analyse(
     nboot = read_nboot(given["nboot"], *table.values.shape)
     conf = arguments.number(given["conf"], "conf", 0, 1)
     response = read_response(y, table, logistic)
-    found: dict[str, Any] = {
-        keys[rank]: estimate(measure, table, response, rank, logistic, nboot, conf)
-    }
+    estimates = estimate(measure, table, response, rank, logistic, nboot, conf)
     return result(
         X=table.points(),
         y=response,
@@ -203,5 +270,5 @@ def _analyse(
         conf=conf,
         call=format_short_call(function, X=X, y=y, **given),
         names=table.names,
-        **found,
+        **{keys.split()[rank]: estimates},
     )

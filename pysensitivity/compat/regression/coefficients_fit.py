@@ -12,9 +12,8 @@ from ...core.logistic import fit_logistic
 from ...core.types import Floats
 from ...errors import listing, warn
 from ...validation.table import Table
-from ...views.progress import progress_bar
-from ..bootstrap import resample_counts
-from .by_input import estimates_table, row_labels
+from ..base.bootstrap import bootstrap, resamples
+from ..base.by_input import row_labels
 from .checks import separates, warn_of_columns, warn_of_fit
 from .sample import average_ranks
 
@@ -43,11 +42,11 @@ def _on_logits(measure: Measure, X: Floats, y: Floats, counts: Floats) -> Floats
 
 def _on_residuals(measure: Measure, X: Floats, y: Floats, counts: Floats) -> Floats:
     """For each input, its semi-partial correlation with what the fit without it leaves of y."""
-    columns, found = with_intercept(X), []
+    columns, fits = with_intercept(X), []
     for j in range(X.shape[1]):
         fit = fit_logistic(np.delete(columns, 1 + j, axis=0), y, counts, measure.steps)
-        found.append(triangle(np.column_stack([X, y - fit.probabilities]), counts))
-    return regression.semi_partial_correlations(np.array(found)).diagonal()
+        fits.append(triangle(np.column_stack([X, y - fit.probabilities]), counts))
+    return regression.semi_partial_correlations(np.array(fits)).diagonal()
 
 
 _UNDEFINED = "Their coefficients are undefined: NaN here, and often rounding noise in R."
@@ -84,20 +83,15 @@ def estimate(
                 f"{listing(table.pick(np.isnan(original)))}, which it does not need, is 0/0. It is "
                 "NaN here, and rounding noise in R. Use src, or semi=True."
             )
-    if not nboot:
-        return estimates_table(original, None, conf, row_labels(table))
-    replicas: list[Floats] = []
-    with progress_bar(nboot, "resamples") as bar:
-        for batch in resample_counts(n, nboot, _ENTRIES_AT_ONCE // whole.size):
-            if not of_resample:
-                replicas.extend(measure.linear(triangles(values, batch)))
-                bar.update(len(batch))
-                continue
-            for counts in batch:
-                rows = np.flatnonzero(counts)
-                replicas.append(of_resample(measure, table.values[rows], y[rows], counts[rows]))
-                bar.update()
-    return estimates_table(original, np.array(replicas), conf, row_labels(table))
+
+    def statistic(batch: Floats) -> Floats:
+        if not of_resample:
+            return measure.linear(triangles(values, batch))
+        rows = np.flatnonzero(batch[0])
+        return of_resample(measure, table.values[rows], y[rows], batch[0, rows])
+
+    draws = resamples(n, nboot, 1 if of_resample else _ENTRIES_AT_ONCE // whole.size)
+    return bootstrap(original, statistic, draws, conf, row_labels(table))
 
 
 def _warn_if_separated(X: Floats, y: Floats, steps: int) -> None:

@@ -1,7 +1,7 @@
 """`lmg` and `pmvd`: the Shapley value and the proportional value of R²."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import field, replace
 from functools import partial
 from typing import Any
 
@@ -15,15 +15,15 @@ from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation.table import Table, read_table
 from ...views.progress import progress_bar
-from ..bootstrap import read_nboot, resample_counts
-from ..printing import format_short_call
+from ..base.bootstrap import bootstrap, read_nboot, resamples
+from ..base.by_input import ByInput, row_labels
+from ..base.fields import Call, InputNames, Sample, SubsetsBySize, Vector, Workers
+from ..base.printing import format_matrix, format_short_call, format_table
+from ..base.result import OTHER_MODELS, OTHER_SAMPLES
 from ..shapley.knn_subsets import list_subsets
-from .by_input import estimates_table, row_labels
 from .checks import separates, warn_of_columns, warn_of_fit, warn_of_many_levels
-from .decomposition_fit import Regressions
-from .decomposition_result import LmgResult, PmvdResult
-from .pmvd_game import needed_inputs, potentials, proportional_parts
-from .sample import average_ranks, read_response
+from .decomposition_fit import Regressions, needed_inputs, potentials, proportional_parts
+from .sample import Response, average_ranks, read_response
 
 _ROUNDING = 1e-13  # An input that adds less than this to R² adds nothing on paper.
 _IF_COLLINEAR = {
@@ -32,6 +32,64 @@ _IF_COLLINEAR = {
     "pmvd": "An input that adds nothing to the others gets 0, however well it explains y. R "
     "stops here, or gives rounding noise.",
 }
+
+
+class DecompositionResult(ByInput):
+    """The arguments, and R² of every subset of the inputs.
+
+    `indices[k]` has the subsets of size k as columns, and `R2s[k]` their R². With `nboot`,
+    `conf_int` has the intervals. With `rank`, `X` holds the ranks, as in R.
+    """
+
+    call: Call
+    R2s: list[Floats]
+    indices: SubsetsBySize
+    conf_int: pd.DataFrame | None
+    X: Sample
+    y: Response
+    logistic: bool
+    boot: bool
+    nboot: int
+    rank: bool
+    parl: Workers
+    conf: float
+    names: InputNames = field(repr=False)
+
+    stages = (OTHER_SAMPLES, OTHER_MODELS)
+    _call_fields = "logistic rank nboot"
+    _plots_without_bias = False
+
+    def _main(self) -> tuple[str, pd.DataFrame]:
+        table = self[self.function] if self.conf_int is None else self.conf_int
+        return f"Part of R² ({self.function.upper()})", table
+
+    def _heading(self) -> str:
+        return f"Decomposition of R2 for {'logistic' if self.logistic else 'linear'} model"
+
+    def _printed(self) -> str:
+        table = self._main()[1]
+        if table.index.inferred_type == "integer":  # R has a matrix without row names here.
+            body = format_matrix(table.to_numpy(), list(table))
+        else:
+            body = format_table(table, "NA")
+        return f"\n\n{self._heading()}\n{body}"
+
+
+class LmgResult(DecompositionResult):
+    """The parts `lmg` of R², and the weights `w` of the subsets by size."""
+
+    lmg: pd.DataFrame
+    w: Vector
+
+
+class PmvdResult(DecompositionResult):
+    """The parts `pmvd` of R², and without `nboot` the potentials `P`.
+
+    `P[k]` has those of the subsets of k + 1 inputs that are not null, or a 0 if there is none.
+    """
+
+    pmvd: pd.DataFrame
+    P: list[Floats] | None
 
 
 def lmg(
@@ -114,23 +172,10 @@ def pmvd(
 
     Parameters
     ----------
-    X : array or data frame of shape (n, p)
-        The inputs. A text or categorical column enters whole, as indicators of its levels.
-    y : array of shape (n,)
-        The output.
-    logistic : bool
-        Fit logistic regressions. y is then 0 and 1, True and False, or categories, of which the
-        first counts as 0. R² is the share of the deviance explained.
+    X, y, logistic, rank, nboot, conf, max_iter, parl
+        As in `lmg`.
     tol : float, optional
         An input is null, and gets 0, if it adds less than this to R² of all the others.
-    rank : bool
-        Use the ranks of X. As in R, y is not ranked. It is off with `logistic` or categories.
-    nboot, conf
-        Intervals at level `conf`, from `nboot` resamples of the rows.
-    max_iter : int
-        The most steps of a logistic fit.
-    parl : int, optional
-        The number of workers for logistic fits, as joblib's `n_jobs`. It changes no result.
 
     Returns
     -------
@@ -203,6 +248,9 @@ def _decompose(
     warn_of_many_levels(table, fits.widths)
     warn_of_fit(table, fits.whole, fits.collinear(), _IF_COLLINEAR[function])
 
+    def statistic(counts: Floats) -> Floats:
+        return share(fits.r2(counts, bar)[0]).T
+
     labels, conf_int = row_labels(table), None
     with progress_bar((1 + nboot) << p, "fits") as bar:
         r2, unsettled = fits.r2(np.ones((1, n)), bar)
@@ -213,9 +261,8 @@ def _decompose(
             )
         original = share(r2)[:, 0]
         if nboot:
-            batches = resample_counts(n, nboot, fits.batch_size())
-            replicas = np.hstack([share(fits.r2(counts, bar)[0]) for counts in batches]).T
-            conf_int = estimates_table(original, replicas, conf, labels)
+            draws = resamples(n, nboot, fits.batch_size())
+            conf_int = bootstrap(original, statistic, draws, conf, labels, progress=False)
     indices = [np.empty((0, 1), np.int64), *list_subsets(p, None, None)]
     fields = {
         function: pd.DataFrame({"original": original}, index=labels if table.named else None),

@@ -1,4 +1,7 @@
-"""R² of every subset of the inputs, on which `lmg` and `pmvd` rest."""
+"""R² of every subset of the inputs, on which `lmg` and `pmvd` rest, and the game of `pmvd`.
+
+`r2` has R² by subset, in bitmask order, and by sample.
+"""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,10 +12,11 @@ from typing import Any, Self
 import numpy as np
 
 from ...core import regression
+from ...core.aggregation import proportional_potentials, proportional_value
 from ...core.least_squares import triangle, triangles, with_intercept
 from ...core.logistic import fit_logistic
 from ...core.parallel import share_out
-from ...core.subsets import members
+from ...core.subsets import group_equal_rows, members
 from ...core.types import Bools, Floats, Ints
 from ...validation.limits import check_memory, check_subsets
 from ...validation.table import Table
@@ -99,14 +103,49 @@ class Regressions:
         columns = with_intercept(self.values[rows, :-1])
         y, weights = self.values[rows, -1], counts[rows]
         chosen = members(np.array(masks), len(self.widths)).repeat(self.widths, axis=1)
-        found = np.tile([0.0, 1.0], (len(masks), 1))
+        scores = np.tile([0.0, 1.0], (len(masks), 1))
         for k in np.flatnonzero(chosen.any(axis=1)):
             fit = fit_logistic(columns[np.append(True, chosen[k])], y, weights, self.steps or 0)
-            found[k] = fit.r2, fit.converged
-        return found
+            scores[k] = fit.r2, fit.converged
+        return scores
 
 
 def _entries(widths: Ints) -> int:
     """The most numbers that the elimination holds at once, for one sample."""
     columns_left = np.append(np.cumsum(np.sort(widths))[::-1], 0) + 1
     return max(int(columns) ** 2 << done for done, columns in enumerate(columns_left))
+
+
+def _last_gains(r2: Floats) -> Floats:
+    """What each input adds to R² of all the others."""
+    everyone = len(r2) - 1
+    return r2[-1] - r2[everyone ^ (1 << np.arange(everyone.bit_length()))]
+
+
+def needed_inputs(r2: Floats, least: float) -> Bools:
+    """The inputs that are not null. Where R² is NaN all count, so that their parts are NaN too."""
+    return ~(np.abs(_last_gains(r2)) < least)
+
+
+def potentials(r2: Floats, needed: Bools) -> Floats:
+    """The potentials of R's game on the `needed` inputs K: v(S) = R²(all) − R²(K − S).
+
+    For a single input, R takes its gain over all the others, null ones included.
+    """
+    masks = np.zeros(1, np.int64)
+    for i in np.flatnonzero(needed):
+        masks = np.concatenate([masks, masks | 1 << i])
+    game = r2[-1] - r2[masks[::-1]]
+    if needed.sum() > 1:
+        game[1 << np.arange(needed.sum())] = _last_gains(r2)[needed]
+    return proportional_potentials(game)
+
+
+def proportional_parts(r2: Floats, least: float) -> Floats:
+    """The parts by input and by sample. Samples with the same null inputs are shared together."""
+    needed = needed_inputs(r2, least)
+    parts = np.zeros(needed.shape)
+    for samples in group_equal_rows(needed.T):
+        inputs = needed[:, samples[0]]
+        parts[np.ix_(inputs, samples)] = proportional_value(potentials(r2[:, samples], inputs))
+    return parts

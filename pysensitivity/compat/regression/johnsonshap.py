@@ -1,26 +1,103 @@
 """`johnsonshap`."""
 
-from typing import Any
+import math
+from dataclasses import field
+from typing import Annotated, Any
 
 import numpy as np
+import pandas as pd
 
 from ... import arguments
 from ...core.least_squares import COLLINEAR, orthogonalise
 from ...core.regression import polar
-from ...core.types import Floats
+from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike
+from ...validation.outputs import Outputs, refuse_constant
 from ...validation.table import Table
-from ..bootstrap import read_nboot
-from ..designs import read_r_model
-from ..printing import format_short_call
-from .johnsonshap_result import JohnsonShapResult
-from .replicated import ReplicatedDesign, count_levels, draw_design
-from .sample import read_numbers
+from ..base.bootstrap import read_nboot
+from ..base.by_input import ByInput, numbered_rows
+from ..base.design import RDesign, read_r_model
+from ..base.fields import Call, Code, Field, Fields
+from ..base.printing import format_short_call, format_table
+from ..base.result import OTHER_SAMPLES
+from ..base.samples import check_rows, comparable_sample, input_names, is_named, read_numbers
+from .checks import FAR_FOR_SQUARES, warn_of_far_means
+from .replicated import ReplicatedDesign, count_levels, draw_design, with_outputs
 
 _BYTES_PER_PAIR = 80
 _ROUNDING = 1e-12
+_LOWEST_INDEX = -0.05
+_SUM_TOLERANCE = 0.25
+
+
+class JohnsonShapResult(ByInput, RDesign):
+    """A design `X`, and once its outputs `y` are known, the table `johnsonshap`.
+
+    `sobrepZ` has the design in the uncorrelated variables Z, with their Sobol' indices, and
+    `Wstar` the loadings whose squares pass those back to the inputs.
+    """
+
+    model: Code = None
+    X1: Annotated[Any, Field(compare=comparable_sample)]
+    N: int
+    nboot: int
+    conf: float
+    X: Floats
+    sobrepZ: ReplicatedDesign
+    Wstar: Floats
+    call: Call
+    y: Floats | None = None
+    johnsonshap: pd.DataFrame | None = None
+    names: Annotated[list[str], Field(input_names, source="X1")] = field(repr=False)
+    levels: Annotated[Ints | None, Field(in_r=False)] = field(default=None, repr=False)
+
+    stages = (OTHER_SAMPLES._replace(field="X1"), *RDesign.stages)
+    _call_fields = "N nboot"
+
+    def _finish_reading(self, fields: Fields) -> None:
+        super()._finish_reading(fields)
+        self.levels = _levels_of(self.sobrepZ)
+
+    def comparable(self) -> dict[str, Any]:
+        """R seeds the resamples from the clock, so of each table only `original` is compared."""
+        fields = super().comparable()
+        for key in ("johnsonshap", "sobrepZ.S", "sobrepZ.S2"):
+            fields[key] = None if fields[key] is None else fields[key][["original"]]
+        return fields
+
+    def _estimate(self, outputs: Outputs) -> dict[str, Any]:
+        if self.levels is None:
+            raise ValueError(
+                "This design comes from R, and repeated rows in X1 have merged some of its levels, "
+                "so its rows cannot be paired. Build the design with ps.johnsonshap instead."
+            )
+        check_rows(self.X, len(self.levels))
+        refuse_constant(outputs, "y", self)
+        design = with_outputs(self.sobrepZ, self.levels, outputs.plain(), self.nboot, self.conf)
+        assert design.S is not None
+        assert design.S2 is not None
+        # Each of the two variables in an interaction gets half of it.
+        d, halves = len(self.names), design.S2["original"].to_numpy() / 2
+        shared = sum(np.bincount(side, halves, d) for side in np.triu_indices(d, 1))
+        table = self.Wstar**2 @ design.S.add(shared, axis=0)
+        table.index = self.names if is_named(self.X1) else numbered_rows(d)
+        if self.nboot:
+            table[["bias", "std. error"]] = 0.0
+        warn_of_far_means(["y"], outputs.values, FAR_FOR_SQUARES)
+        _warn_if_implausible(table["original"], design.N)
+        return {"sobrepZ": design, "johnsonshap": table}
+
+    def _heading(self) -> str:
+        return "Johnson-Shapley indices"
+
+    def _main(self) -> tuple[str, pd.DataFrame | None]:
+        return self._heading(), self.johnsonshap
+
+    def _printed(self) -> str:
+        body = "NULL" if self.johnsonshap is None else format_table(self.johnsonshap)
+        return f"\n\n{self._heading()}:\n{body}"
 
 
 def johnsonshap(
@@ -101,7 +178,7 @@ def johnsonshap(
         nboot=count,
         conf=level,
         X=points @ W,
-        sobrepZ=ReplicatedDesign(points, q * q),
+        sobrepZ=ReplicatedDesign(X=points, N=q * q),
         Wstar=W / np.linalg.norm(W, axis=0),
         call=format_short_call(johnsonshap, model=model, X1=X1, **options, **model_args),
         names=table.names,
@@ -140,3 +217,21 @@ def _check_sample(table: Table) -> None:
             "means count as correlation, and distort the design and the indices. Subtract the "
             "means from X1, and add them back inside the model."
         )
+
+
+def _warn_if_implausible(indices: pd.Series, N: int) -> None:
+    """Each index adds up the errors of all its interactions, and no interval shows them."""
+    if indices.min() < _LOWEST_INDEX or abs(indices.sum() - 1) > _SUM_TOLERANCE:
+        warn(
+            "The indices should be at least 0 and sum to about 1, but the lowest is "
+            f"{indices.min():.2f} and their sum is {indices.sum():.2f}. Either N={N:,} is too few "
+            f"for {len(indices)} inputs, which the intervals do not show, or y is not in the order "
+            "of the rows of X, or the model is random or has interactions of three or more inputs. "
+            "Raise N, or use shapley_effects."
+        )
+
+
+def _levels_of(design: ReplicatedDesign) -> Ints | None:
+    """The levels, from the order of the values in R's design; None if some levels are equal."""
+    levels = np.column_stack([np.unique(column, return_inverse=True)[1] for column in design.X.T])
+    return levels if (levels.max(axis=0) + 1 == math.isqrt(design.N)).all() else None

@@ -1,27 +1,25 @@
 """The replicated design behind `johnsonshap`, and its Sobol' indices of first and second order."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import combinations
-from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
 from ...core.finite_fields import has_field, is_prime, replicated_arrays
-from ...core.replication import closed_from_means, paired_terms, partners
+from ...core.pick_freeze import PooledCorrelation, Resamples
+from ...core.replication import partners
 from ...core.terms import standardise
 from ...core.types import Floats, Ints
 from ...errors import warn
 from ...r.stream import current
-from ..bootstrap import COLUMNS, resample_counts, warn_if_too_few
-from ..objects.fields import Fields, as_count, as_floats, as_number, as_table, as_vector
-from ..printing import format_table
-from ..results import RList
+from ..base.bootstrap import bootstrap, corrected_interval, resamples
+from ..base.fields import Vector
+from ..base.printing import format_table
+from ..base.result import RList
 
 
-@dataclass(repr=False, eq=False)
 class ReplicatedDesign(RList):
     """Two halves of `N` points `X`, and once their outputs `y` are known, the Sobol' indices.
 
@@ -30,21 +28,10 @@ class ReplicatedDesign(RList):
 
     X: Floats
     N: int
-    y: Floats | None = None
+    y: Vector | None = None
     S: pd.DataFrame | None = None
     S2: pd.DataFrame | None = None
     V: float | None = None
-
-    @classmethod
-    def from_r_fields(cls, fields: Fields) -> Self:
-        return cls(
-            fields.required("X", as_floats),
-            fields.required("N", as_count),
-            fields.optional("y", as_vector),
-            fields.optional("S", as_table),
-            fields.optional("S2", as_table),
-            fields.optional("V", as_number),
-        )
 
     def __repr__(self) -> str:
         tables = {"First": self.S, "Second": self.S2}
@@ -86,44 +73,29 @@ def with_outputs(
     n, d = design.N, levels.shape[1]
     i, j = np.triu_indices(d, 1)
     first, second = standardise(y)[0].reshape(2, n)
-    terms = paired_terms(first[:, None], second[_pairings(levels).T])
+    janon = PooledCorrelation(first, second[_pairings(levels)])
 
     def indices(counts: Floats) -> Floats:
-        found = closed_from_means(np.tensordot(counts, terms, 1) / n)
-        found[:, d:] -= found[:, i] + found[:, j]
-        return found
+        closed = janon(Resamples(counts)).T
+        closed[:, d:] -= closed[:, i] + closed[:, j]
+        return closed
 
-    labels = [f"X{a + 1}" for a in range(d)] + [
-        f"X{a + 1}{b + 1}" for a, b in zip(i, j, strict=True)
-    ]
+    labels = [f"X{a + 1}" for a in range(d)]
+    labels += [f"X{a + 1}{b + 1}" for a, b in zip(i, j, strict=True)]
     original = indices(np.ones((1, n)))[0]
-    table = pd.DataFrame({"original": original}, index=labels)
-    if nboot:
-        warn_if_too_few(nboot, conf)
-        replicas = np.vstack([indices(counts) for counts in resample_counts(n, nboot, nboot)])
-        table[list(COLUMNS[1:])] = _corrected_intervals(original, replicas, conf)
-    return ReplicatedDesign(
-        design.X, n, y, table[:d].copy(), table[d:].copy(), float(y[:n].var(ddof=1))
-    )
+    table = bootstrap(original, indices, resamples(n, nboot), conf, labels, corrected_interval)
+    return replace(design, y=y, S=table[:d].copy(), S2=table[d:].copy(), V=float(y[:n].var(ddof=1)))
 
 
 def _pairings(levels: Ints) -> Ints:
     """The partner of each row of the first half: for each input, then for each pair of inputs."""
     first, second = np.split(levels.astype(np.int64), 2)
     q, d = math.isqrt(len(first)), levels.shape[1]
-    found: list[Ints] = []
+    pairings: list[Ints] = []
     for i in range(d):
         by_level = np.argsort(second[:, i], kind="stable").reshape(q, q)
         shuffled = np.take_along_axis(by_level, current().samples(q, q, q), axis=1).ravel()
-        found.append(shuffled[partners(first[:, i], second[shuffled, i])])
+        pairings.append(shuffled[partners(first[:, i], second[shuffled, i])])
     for i, j in combinations(range(d), 2):
-        found.append(partners(first[:, i] * q + first[:, j], second[:, i] * q + second[:, j]))
-    return np.array(found)
-
-
-def _corrected_intervals(original: Floats, replicas: Floats, conf: float) -> Floats:
-    """The bias, the error, and the bias-corrected percentile interval of each estimate."""
-    shift = 2 * ndtri((replicas <= original).mean(axis=0))
-    shares = ndtr(shift[:, None] + ndtri([(1 - conf) / 2, (1 + conf) / 2]))
-    ends = [np.quantile(column, pair) for column, pair in zip(replicas.T, shares, strict=True)]
-    return np.column_stack([replicas.mean(axis=0) - original, replicas.std(axis=0, ddof=1), ends])
+        pairings.append(partners(first[:, i] * q + first[:, j], second[:, i] * q + second[:, j]))
+    return np.array(pairings)

@@ -1,7 +1,6 @@
-"""Reading the sample of a regression."""
+"""The output of a regression, and the ranks of its sample."""
 
-from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,34 +9,8 @@ from ...core.types import Floats
 from ...errors import listing, warn
 from ...validation.columns import as_frame
 from ...validation.outputs import sample_outputs
-from ...validation.table import Table, read_table
-
-
-def read_numbers(X: Any, function: str, remedy: str) -> Table:
-    """A sample of one or more inputs, none of which is categorical."""
-    frame = as_frame(X, "X")
-    table = _read_one_input(X, frame) if frame.shape[1] == 1 else read_table(X)
-    if (labels := table.of_kind("text", "factor")).any():
-        raise ValueError(
-            f"{function} needs numbers, but its sample has text or categories in "
-            f"{listing(table.pick(labels))}. {remedy}"
-        )
-    return table
-
-
-def _read_one_input(X: Any, frame: pd.DataFrame) -> Table:
-    """`read_table` wants two inputs, so it gets a second one, which is dropped again."""
-    padded = frame.copy()
-    padded[1 if frame.columns[0] == 0 else f"{frame.columns[0]}."] = 0.0
-    table = read_table(padded)
-    return replace(
-        table,
-        values=table.values[:, :1].copy(),
-        names=table.names[:1],
-        kinds=table.kinds[:1],
-        frame=frame,
-        index=table.index if isinstance(X, pd.DataFrame) else None,
-    )
+from ...validation.table import Table
+from ..base.fields import Field, as_vector
 
 
 def read_response(y: Any, table: Table, logistic: bool) -> Floats:
@@ -77,3 +50,11 @@ def _classes_as_numbers(y: Any) -> Any:
 def average_ranks(values: Floats) -> Floats:
     """The ranks within each column, from 1. Equal values share the mean of their ranks."""
     return pd.DataFrame(values).rank().to_numpy()
+
+
+def _as_response(y: Any) -> Floats:
+    """R keeps a factor `y` as it came. Here it is what the logistic fit made of it."""
+    return as_vector(y.codes > y.codes.min() if isinstance(y, pd.Categorical) else y)
+
+
+Response: TypeAlias = Annotated[Floats, Field(_as_response)]

@@ -1,25 +1,102 @@
 """`fast99`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ... import arguments
-from ...core.screening import search_curve
+from ...core.screening import power_spectrum, search_curve
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike
-from ..designs import read_r_model
-from ..printing import format_call
+from ...validation.outputs import Outputs, refuse_constant
+from ...views.stacked_bars import plot_stacked_bars
+from ..base.design import RDesign, read_r_model
+from ..base.fields import Call, Code, Fields, Vector
+from ..base.printing import format_call, format_table
+from ..base.result import OTHER_MODELS, Stage
+from ..base.samples import check_rows, input_names
 from .fast_quantiles import read_quantiles
-from .fast_result import FastResult
 from .options import factor_names, read_factors
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
 Quantile = str | Callable[..., Any]
+
+
+class FastResult(RDesign):
+    """A design `X` of one block for each input, and once `y` is known, each block's variances.
+
+    `V` is the whole variance, `D1` the part of the block's own input, and `Dt` the part of the
+    others. `to_frame()` gives the first-order indices D1 / V and the total ones 1 − Dt / V.
+    """
+
+    model: Code = None
+    M: int
+    s: Vector
+    omega: Ints
+    X: pd.DataFrame
+    call: Call
+    y: Floats | None = None
+    V: Vector | None = None
+    D1: Vector | None = None
+    Dt: Vector | None = None
+
+    stages = (
+        Stage("omega", "The frequencies differ, so n, M or omega differ."),
+        Stage("X", "The frequencies are the same, so q or q_arg differ."),
+        OTHER_MODELS,
+    )
+
+    def _estimate(self, outputs: Outputs) -> dict[str, Any]:
+        check_rows(self.X, len(self.s) * len(self.omega))
+        refuse_constant(outputs, "y", self)
+        power, first = power_spectrum(outputs.plain().reshape(-1, len(self.s))), self.omega[0]
+
+        def band(step: int, count: int) -> Floats:
+            """The variance at the first multiples of a frequency; NaN if one is out of reach."""
+            if step * count > power.shape[1]:
+                return np.full(len(power), np.nan)
+            return power[:, step - 1 : step * count : step].sum(axis=1)
+
+        return {"V": power.sum(axis=1), "D1": band(first, self.M), "Dt": band(1, first // 2)}
+
+    def _finish_reading(self, fields: Fields) -> None:
+        super()._finish_reading(fields)
+        n, p = len(self.s), len(self.omega)
+        self.call = format_call("fast99", factors=p, n=n, M=self.M)
+        if self.X.shape != (n * p, p):
+            raise ValueError(f"the shape of X does not match {self.call}")
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        if self.V is None:
+            return {}
+        with np.errstate(invalid="ignore"):  # A block can be constant.
+            columns = {"first order": self["D1"] / self.V, "total order": 1 - self["Dt"] / self.V}
+        # The user may have replaced X by an array, or added columns for a simulator.
+        names = input_names(self.X)
+        if len(names) != len(self.V):
+            names = factor_names(len(self.V))
+        return {"Sobol' indices": pd.DataFrame(columns, index=names)}
+
+    def _draw(self, tables: dict[str, pd.DataFrame], *options: Any) -> "Axes":
+        first, total = (column for _, column in self.to_frame().items())
+        parts = {"Main effect": first, "Interactions": total - first}
+        if first.isna().all():
+            parts = {"Total effect": total}
+        return plot_stacked_bars(pd.DataFrame(parts), "Share of the variance", *options)
+
+    def _printed(self) -> str:
+        if self.y is None:
+            return "\n(empty)"
+        table = format_table(self.to_frame(), "NA")
+        return f"\n\nModel runs: {len(self.y)} \n\nEstimations of the indices:\n{table}"
 
 
 def fast99(

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import arguments
+from ... import arguments, r
 from ...core.types import Floats
 from ...errors import listing, warn
-from ...r import quantiles
 from .options import refuse_other_order
 
-_BY_NAME = {name: value for name, value in vars(quantiles).items() if name.startswith("q")}
+_BY_NAME = {name: getattr(r, name) for name in r.__all__ if name.startswith("q")}
 
 
 def read_quantiles(q: Any, q_arg: Any, names: list[str]) -> list[Callable[[Floats], Floats]]:
@@ -94,10 +93,10 @@ def _parameters(q_arg: Any, names: list[str], function: Callable[..., Any]) -> l
 def _values(function: Callable[..., Any], parameters: Any, name: str, p: Floats) -> Floats:
     try:
         if isinstance(parameters, Mapping):
-            found = function(p, **{key.replace(".", "_"): x for key, x in parameters.items()})
+            returned = function(p, **{key.replace(".", "_"): x for key, x in parameters.items()})
         else:
-            found = function(p, *parameters)
-        values = np.asarray(found, dtype=np.float64)
+            returned = function(p, *parameters)
+        values = np.asarray(returned, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"The quantile function of {name!r} failed with the q_arg {parameters!r}: {error}"

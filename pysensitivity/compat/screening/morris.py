@@ -1,22 +1,176 @@
 """`morris`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import field
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ... import arguments
+from ...core.screening import simplex_effects, step_effects
 from ...core.types import Floats
-from ...errors import listing, warn
+from ...errors import ModelError, listing, warn
 from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike
-from ..designs import read_r_model
-from ..printing import format_call
+from ...validation.outputs import Outputs, varying_outputs
+from ...views.named_points import plot_named_points
+from ..base.design import read_r_model
+from ..base.fields import Call, Code, Fields, Vector
+from ..base.printing import format_call, format_table
+from ..base.samples import edited_points
+from ..base.several_outputs import Layout, Names, SeveralOutputs, one_output
 from .morris_design import draw_paths, draw_simplexes, read_design
-from .morris_result import MorrisResult
-from .options import factor_names, for_each_input, read_factors
+from .options import Factors, NamedList, factor_names, for_each_input, read_factors
 from .selection import spread_out
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class MorrisResult(SeveralOutputs):
+    """A design `X` of trajectories, p + 1 rows each, and once `y` is known, the effects `ee`.
+
+    `ee` is an array (trajectories, p), with the further axes of `y`. `to_frame()` gives its mean
+    `mu`, its mean size `mu.star` and its standard deviation `sigma`.
+    """
+
+    model: Code = None
+    factors: Factors
+    r: int
+    design: dict[str, Any]
+    binf: Vector
+    bsup: Vector
+    scale: bool
+    X: Floats
+    call: Call
+    y: Floats | None = None
+    ee: Floats | None = None
+    output_names: Names = field(default_factory=list, repr=False)
+
+    _several_outputs = True
+    _call_fields = "factors r"
+
+    def __post_init__(self) -> None:
+        self.design = NamedList(self.design)
+
+    def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
+        varying_outputs(outputs, "y", self)  # One constant output among several has effects of 0.
+        p, X = len(self.binf), edited_points(self.X, factor_names(self.factors))
+        if len(X) % (p + 1):
+            raise ValueError(
+                f"x.X was changed to {len(X):,} rows, but each trajectory has {p + 1}. To leave "
+                "out a failed run, drop its whole trajectory from x.X and from y."
+            )
+        points = (X - self.binf) / (self.bsup - self.binf) if self.scale else X
+        paths = points.reshape(-1, p + 1, p)
+        y = outputs.values.reshape(len(paths), p + 1, -1)
+        if self.design["type"] == "simplex":
+            effects = simplex_effects(paths, y)
+        else:
+            moves = np.diff(paths, axis=1) != 0
+            if not ((moves.sum(axis=1) == 1) & (moves.sum(axis=2) == 1)).all():
+                raise ModelError(
+                    "Each step of x.X must move one input, and no longer does. If you changed x.X, "
+                    "leave it as it was, and transform the inputs inside the model.",
+                    self,
+                    layout.fold(outputs.values),
+                    np.empty(0, np.int64),
+                )
+            effects = step_effects(paths, y)
+        return {"ee": layout.fold(effects)}
+
+    def _finish_reading(self, fields: Fields) -> None:
+        super()._finish_reading(fields)
+        p = len(factor_names(self.factors))
+        if self.X.shape[1:] != (p,) or len(self.X) % (p + 1) or "type" not in self.design:
+            raise ValueError(f"its X or its design is not one for {p} inputs")
+
+    def comparable(self) -> dict[str, Any]:
+        fields, names = super().comparable(), factor_names(self.factors)
+        if self.ee is not None and self.ee.ndim == 2:
+            fields["ee"] = pd.DataFrame(self.ee, columns=names)
+        return fields | {"X": pd.DataFrame(np.asarray(self.X), columns=names)}
+
+    def _measures(self) -> dict[str, Floats]:
+        """Each has one row for each input, and the further axes of y."""
+        ee = self["ee"]
+        sigma = ee.std(axis=0, ddof=1) if len(ee) > 1 else np.full(ee.shape[1:], np.nan)
+        return {"mu": ee.mean(axis=0), "mu.star": np.abs(ee).mean(axis=0), "sigma": sigma}
+
+    def _table(self, measures: dict[str, Floats], at: tuple[int, ...]) -> pd.DataFrame:
+        columns = {name: one_output(values, at) for name, values in measures.items()}
+        return pd.DataFrame(columns, factor_names(self.factors))
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        if self.ee is None:
+            return {}
+        return {"Elementary effects": self._by_output(partial(self._table, self._measures()))}
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        ylim: Sequence[float] | None = None,
+        title: str | None = None,
+        *,
+        xlim: Sequence[float] | None = None,
+        y_col: int | str = 0,
+        y_dim3: int | str = 0,
+    ) -> "Axes":
+        """Draw `sigma` against `mu.star`, as named points, and return the Axes.
+
+        Parameters
+        ----------
+        ax, ylim, title
+            As in `pysensitivity.plot`.
+        xlim : pair of numbers, optional
+            The range of `mu.star`. Narrow it to name the points that crowd near 0.
+        y_col, y_dim3 : int or str
+            One of several outputs, by name or by position from 0.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import pysensitivity as ps
+        >>> design = {"type": "oat", "levels": 6, "grid.jump": 3}
+        >>> ax = ps.morris(ps.morris_fun, 20, 10, design).plot(title="Screening")
+        """
+        self._told_tables()
+        if len(self["ee"]) < 2:
+            raise ValueError("One trajectory gives no sigma to plot. Use r=2 or more.")
+        at = self.layout.pick(y_col, y_dim3)
+        title = dict(self.layout.outputs())[at] if title is None and at else title
+        table = self._table(self._measures(), at)[["mu.star", "sigma"]]
+        labels = ("μ*, the mean size of the effects", "σ, their standard deviation")
+        return plot_named_points(table, labels, ax, xlim, ylim, title)
+
+    def _printed_measures(self) -> str:
+        layout, measures = self.layout, self._measures()
+        if not layout.shape:
+            return format_table(self._table(measures, ()), "NA")
+
+        def matrix(title: str, values: Floats) -> str:
+            table = pd.DataFrame(values, factor_names(self.factors), layout.labels(0, "[,{}]"))
+            return f"{title} :\n{format_table(table, 'NA')}\n"
+
+        parts = []
+        for name, values in measures.items():
+            if len(layout.shape) == 1:
+                parts.append(matrix(name, values))
+            else:
+                pages = enumerate(layout.labels(1, "Component {}"))
+                parts += [f"{'-' * 16}\n{name}:\n", *(matrix(x, values[..., j]) for j, x in pages)]
+        return "\n".join(parts)
+
+    def _printed(self) -> str:
+        if self.y is None:
+            return "\n\n(empty)"
+        return f"\n\nModel runs: {len(self.y)} \n{self._printed_measures()}"
 
 
 def morris(

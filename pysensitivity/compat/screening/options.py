@@ -1,7 +1,7 @@
 """The arguments that `morris` and `fast99` share, and R's named lists."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,11 @@ from ... import arguments
 from ...core.types import Floats
 from ...errors import listing
 from ...validation.limits import amount, check_memory
+from ..base.fields import Field, as_count, as_texts
+
+Factors: TypeAlias = Annotated[
+    int | list[str], Field(lambda x: as_texts(x) if x.dtype == object else as_count(x))
+]
 
 
 class NamedList(dict[str, Any]):
@@ -43,7 +48,7 @@ def factor_names(factors: int | list[str]) -> list[str]:
 
 def refuse_other_order(labels: Iterable[Any], name: str, names: list[str]) -> None:
     """R ignores the labels of values, which is a trap if they name the inputs in another order."""
-    if any(label in names and label != own for label, own in zip(labels, names, strict=False)):
+    if any(label in names and label != x for label, x in zip(labels, names, strict=False)):
         raise ValueError(
             f"{name} is matched to the inputs by position, as in R, but its labels are in another "
             f"order. List them as {listing(names, 30)}."

@@ -1,5 +1,6 @@
 """`shapleyBlockEstimationS` and `shapleyBlockEstimationX`."""
 
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -9,25 +10,58 @@ from numpy.typing import ArrayLike
 from ... import arguments
 from ...core import regression
 from ...core.blocks import penalised_scores, threshold_partitions
-from ...core.gaussian import NEGLIGIBLE
 from ...core.least_squares import triangle
 from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation.limits import check_subsets
 from ...validation.outputs import sample_outputs
-from ..names import input_names, is_named
+from ..base.fields import Fields, Vector
+from ..base.printing import format_matrix, format_vector
+from ..base.result import RResult, Stage
+from ..base.samples import input_names, is_named, read_numbers
 from ..regression.checks import (
     FAR_FOR_SQUARES,
     warn_if_unrelated,
     warn_of_far_means,
     warn_of_far_rows,
 )
-from ..regression.sample import read_numbers
-from .block_result import BlockResult
-from .linear_gaussian import shapleyLinearGaussian
+from .linear_gaussian import output_variance, shapleyLinearGaussian
 
 _BYTES_PER_SUBSET = 80
 _SUM_TOLERANCE = 0.2
+
+
+class BlockResult(RResult):
+    """Each input's block `label`, from 1, the block-diagonal covariance `S_B`, and `Shapley`."""
+
+    label: Ints
+    S_B: Floats
+    Shapley: Vector
+    names: list[str] = field(default_factory=list, repr=False)
+
+    stages = (
+        Stage("label", "The blocks differ, so the covariances, the penalties or M differ."),
+        Stage("S_B", "The blocks are the same, so the covariances differ."),
+    )
+
+    def _finish_reading(self, fields: Fields) -> None:
+        self.names = arguments.labels(None, "label", len(self.label))
+
+    def comparable(self) -> dict[str, Any]:
+        return super().comparable() | {"Shapley": pd.Series(self.Shapley, self.names)}
+
+    def _heading(self) -> str:
+        return f"Block estimate: {len(self.label)} inputs in {self.label.max()} blocks"
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        table = pd.DataFrame({"Shapley": self.Shapley, "label": self.label}, index=self.names)
+        return {"Shapley effect": table}
+
+    def __repr__(self) -> str:
+        return (
+            f"$label\n{format_vector(self.label.tolist())}\n\n$S_B\n{format_matrix(self.S_B)}\n\n"
+            f"$Shapley\n{format_vector(self.Shapley.tolist())}\n"
+        )
 
 
 def shapleyBlockEstimationS(
@@ -78,11 +112,7 @@ def shapleyBlockEstimationS(
             f"S gives {listing(names[j] for j in constant)} the variance 0, so it has no "
             "correlations by which to find its block. Drop it from S and Beta."
         )
-    if (variance := beta @ cov @ beta) <= NEGLIGIBLE * (beta**2 @ cov.diagonal()):
-        raise ValueError(
-            "With these coefficients the output is constant, so it has no variance to share. Give "
-            "a non-zero coefficient to an input that varies."
-        )
+    variance = output_variance(beta, cov)
     penalty = arguments.number(kappa, "kappa", 0, ends="[)")
     label = _find_blocks(cov, penalty, arguments.count(M, "M"))
     check_subsets(
@@ -97,7 +127,7 @@ def shapleyBlockEstimationS(
             f"{label.max()} blocks are left out, and they matter to the output. Raise M or weaken "
             "the penalty, or for up to 20 inputs use shapleyLinearGaussian or lmg."
         )
-    return BlockResult(label, blocks, effects * total, names)
+    return BlockResult(label=label, S_B=blocks, Shapley=effects * total, names=names)
 
 
 def _input_names(Beta: Any, S: Any, cov: Floats) -> list[str]:

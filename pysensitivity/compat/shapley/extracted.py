@@ -1,16 +1,23 @@
 """What `extract` returns: first-order and total Sobol' indices, in each of R's two layouts."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
-from ..objects.fields import Fields, as_table
-from ..printing import format_table
-from ..results import RResult
-from .by_output import by_input, format_by_output
+from ..base.printing import format_table
+from ..base.result import RResult
 
 _FIRST, _TOTAL = "First-order Sobol'", "Total Sobol'"
+
+
+def by_input(table: pd.DataFrame, label: str) -> pd.DataFrame:
+    """The table with a row for each input. The column of a single output is named `label`."""
+    return table.T if len(table) > 1 else table.T.set_axis([label], axis=1)
+
+
+def format_by_output(table: pd.DataFrame) -> str:
+    """R's print, in which the row of a single output has no name."""
+    return format_table(table if len(table) > 1 else table.set_axis(["[1,]"]))
 
 
 class _Extracted(RResult):
@@ -22,26 +29,19 @@ class _Extracted(RResult):
 
         Examples
         --------
-        >>> import numpy as np
         >>> import pysensitivity as ps
-        >>> from pysensitivity import r
-        >>> X = r.matrix(r.runif(300, -np.pi, np.pi), ncol=3)
+        >>> X = ps.r.randomLHS(100, 3)
         >>> list(ps.extract(ps.shapleysobol_knn(ps.ishigami_fun, X)).to_frame())
         ['Sobol', 'Total Sobol']
         """
         return pd.concat(self._tables().values(), axis=1)
 
 
-@dataclass(repr=False, eq=False)
 class SobolIndices(_Extracted):
     """From `shapleysobol_knn`: first-order indices `Sobol`, and total indices `Sobol_tot`."""
 
     Sobol: pd.DataFrame
     Sobol_tot: pd.DataFrame
-
-    @classmethod
-    def from_r_fields(cls, fields: Fields) -> Self:
-        return cls(fields.required("Sobol", as_table), fields.required("Sobol.tot", as_table))
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {_FIRST: self.Sobol, _TOTAL: self.Sobol_tot}
@@ -50,16 +50,11 @@ class SobolIndices(_Extracted):
         return f"$Sobol\n{format_table(self.Sobol)}\n\n$Sobol.tot\n{format_table(self.Sobol_tot)}\n"
 
 
-@dataclass(repr=False, eq=False)
 class SobolIndicesByOutput(_Extracted):
     """From `sobolshap_knn`: first-order indices `S` and total ones `T`, by output and input."""
 
     S: pd.DataFrame
     T: pd.DataFrame
-
-    @classmethod
-    def from_r_fields(cls, fields: Fields) -> Self:
-        return cls(fields.required("S", as_table), fields.required("T", as_table))
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables: dict[str, Any] = {}

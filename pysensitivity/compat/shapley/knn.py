@@ -1,19 +1,141 @@
 """`shapleysobol_knn`."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
 
 from ... import arguments
-from ...core.types import Ints
+from ...core.subsets import binomials
+from ...core.types import Floats, Ints
 from ...errors import warn
+from ...r.stream import current
 from ...validation.models import ModelLike
 from ...validation.table import read_table
-from ..designs import read_r_model
-from .knn_bootstrap import read_boot_options
+from ..base.bootstrap import complement
+from ..base.design import read_r_model
+from ..base.fields import Field, Vector
+from .extracted import SobolIndices
+from .knn_bootstrap import SubsampledKnn, read_boot_options
 from .knn_design import describe_call, read_knn_options
-from .knn_elements import Method
-from .knn_result import KnnResult
-from .knn_subsets import Subsets, check_all_subsets, check_permutations, read_U
+from .knn_elements import KnnSample, Method
+from .knn_subsets import (
+    Subsets,
+    as_subsets,
+    check_all_subsets,
+    check_permutations,
+    list_subsets,
+    r_layout,
+    read_U,
+    shapley_from_closed,
+)
+
+# For each kind of U, the label of R's column and the start of R's title.
+_LABELS = {
+    None: ("original", "Shapley effects"),
+    1: ("Sobol", "(full) First order Sobol' indices"),
+    0: ("Total Sobol", "(independent) Total Sobol' indices"),
+    "subsets": ("Closed Sobol", "Closed Sobol' indices"),
+}
+
+
+class KnnResult(SubsampledKnn):
+    """The arguments of `shapleysobol_knn`, and once `y` is known, its estimates.
+
+    Without `U`, `Shap` has the effects, `indices[k]` the subsets of size k as columns, `VE[k]`
+    their closed Sobol' indices, and `w` the weights by size. With `U`, `Sobol` has the indices of
+    the subsets in `indices`. With `nboot`, `conf_int` has the intervals. With `rescale`, `X`
+    becomes the rescaled sample, as in R.
+    """
+
+    U: Annotated[int | list[Ints] | None, Field(as_subsets)]
+    n_perm: int | None
+    Shap: pd.DataFrame | None = None
+    Sobol: pd.DataFrame | None = None
+    w: Vector | None = None
+
+    _call_fields = "method n_knn n_limit noise rescale nboot U n_perm"
+
+    def _indices(self, sample: KnnSample, y: Floats, names: list[str]) -> dict[str, Any]:
+        if self.U is None:
+            return self._shapley(sample, y, names)
+        groups = list_subsets(len(names), self.U, None)
+        subsets = [u for group in groups for u in group.T]
+        if isinstance(self.U, list):
+            names = ["-".join(names[j] for j in u) for u in subsets]
+        closed, _, table = self._measure(sample, y, subsets, lambda closed: closed, names)
+        return {
+            "Sobol": pd.DataFrame({self._labels()[0]: self._as_shown(closed)}, index=names),
+            "conf_int": complement(table) if self.U == 0 and table is not None else table,
+            "indices": groups,
+            "n_perm": None,  # R drops it too.
+        }
+
+    def _as_shown(self, indices: Floats) -> Floats:
+        return 1 - indices if self.U == 0 else indices
+
+    def _shapley(self, sample: KnnSample, y: Floats, names: list[str]) -> dict[str, Any]:
+        p = len(names)
+        perms = current().samples(p, p, self.n_perm) if self.n_perm else None
+        groups = list_subsets(p, None, perms)
+        subsets = [u for group in groups for u in group.T]
+        full_set = [] if self.noise else [1.0]
+        closed, effects, table = self._measure(
+            sample,
+            y,
+            subsets if self.noise else subsets[:-1],
+            lambda closed: shapley_from_closed(np.append(closed, full_set), groups, perms),
+            names,
+        )
+        return r_layout(np.append(closed, full_set), groups) | {
+            "Shap": pd.DataFrame({"original": effects}, index=names),
+            "conf_int": table,
+            "w": 1 / binomials(p - 1) if perms is None else np.ones(p),
+        }
+
+    def extract(self) -> SobolIndices:
+        """The first-order and total Sobol' indices that were estimated on the way to `Shap`.
+
+        Examples
+        --------
+        >>> import pysensitivity as ps
+        >>> X = ps.r.randomLHS(100, 3)
+        >>> ps.shapleysobol_knn(ps.ishigami_fun, X).extract().keys()
+        ['Sobol', 'Sobol_tot']
+        """
+        self._told_tables()
+        if self.Shap is None or self.VE is None or self.indices is None:
+            raise ValueError("extract needs Shapley effects (U=None). Read x.Sobol instead.")
+        p, names = len(self.Shap), self.Shap.index
+        if min(len(self.VE[1]), len(self.VE[-2])) < p:
+            raise ValueError(
+                f"The n_perm={self.n_perm} permutations did not start and end with every input. "
+                "Raise n_perm, or call shapleysobol_knn with U=1 and U=0."
+            )
+        alone, left_out = np.argsort(self.indices[1][0]), np.argsort(-self.indices[-2].sum(axis=0))
+        if (np.diff([alone, left_out[::-1]]) < 0).any():
+            warn(
+                "After n_perm, R's extract lists the indices in the order that the permutations "
+                "met them, so it gives other values under the inputs' names. Here each input has "
+                "its own, which R gives with U=1 and U=0."
+            )
+        return SobolIndices(
+            Sobol=pd.DataFrame({_LABELS[1][0]: self.VE[1][alone]}, index=names),
+            Sobol_tot=pd.DataFrame({_LABELS[0][0]: 1 - self.VE[-2][left_out]}, index=names),
+        )
+
+    def _labels(self) -> tuple[str, str]:
+        return _LABELS["subsets" if isinstance(self.U, list) else self.U]
+
+    def _heading(self) -> str:
+        if self.Sobol is None:  # R also says this while any U waits for its outputs.
+            return f"{_LABELS[None][1]} estimation by {self._procedure()} procedure"
+        return f"{self._labels()[1]} estimation by {self._procedure()}"
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = [table for table in (self.conf_int, self.Shap, self.Sobol) if table is not None]
+        return {self._labels()[1]: tables[0]} if tables else {}
 
 
 def shapleysobol_knn(

@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import field
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -14,18 +14,10 @@ from ...errors import warn
 from ...validation.outputs import Outputs, refuse_constant
 from ...validation.table import Table, read_table
 from ...views.progress import progress_bar
-from ..bootstrap import basic_intervals, subsamples, warn_if_too_few
-from ..objects.fields import (
-    Fields,
-    as_count,
-    as_number,
-    as_subsets_by_size,
-    as_table,
-    as_vector,
-    as_vectors,
-)
-from ..printing import format_table
-from .knn_design import TIES_REMEDY, KnnDesign, as_sample
+from ..base.bootstrap import bootstrap, subsamples
+from ..base.fields import Field, SubsetsBySize, Workers, as_count
+from ..base.printing import format_table
+from .knn_design import TIES_REMEDY, KnnDesign
 from .knn_elements import KnnSample
 from .neighbours import Twofold, warn_if_ties_matter
 
@@ -48,45 +40,24 @@ def read_boot_options(
     return options | {"boot": bool(nboot)}
 
 
-@dataclass(repr=False, eq=False, kw_only=True)
 class SubsampledKnn(KnnDesign):
     """With `rescale`, `X` becomes the rescaled sample, as in R, and `unscaled` keeps the first."""
 
     boot: bool
-    nboot: int | None
+    nboot: Annotated[int | None, Field(lambda nboot: as_count(nboot) or None)]
     boot_level: float
     conf: float
-    parl: int | None
+    parl: Workers
     y: Floats | None = None
     VE: list[Floats] | None = None
-    indices: list[Ints] | None = None
+    indices: SubsetsBySize | None = None
     conf_int: pd.DataFrame | None = None
-    unscaled: Any = field(default=None, repr=False)
-
-    @classmethod
-    def _options_from_r(cls, fields: Fields) -> dict[str, Any]:
-        nboot = fields.optional("nboot", as_count) or None
-        return super()._options_from_r(fields) | {"nboot": nboot}
-
-    @classmethod
-    def _rest_from_r(cls, fields: Fields) -> dict[str, Any]:
-        """The shared fields that the printed call leaves out."""
-        return {
-            "X": fields.required("X", as_sample),
-            "boot": bool(fields.optional("nboot", as_count)),
-            "boot_level": fields.required("boot.level", as_number),
-            "conf": fields.required("conf", as_number),
-            "parl": fields.optional("parl", as_count),
-            "y": fields.optional("y", as_vector),
-            "VE": fields.optional("VE", as_vectors),
-            "indices": fields.optional("indices", as_subsets_by_size),
-            "conf_int": fields.optional("conf_int", as_table),
-        }
+    unscaled: Annotated[Any, Field(in_r=False)] = field(default=None, repr=False)
 
     def _table(self) -> Table:
         return read_table(self.X if self.unscaled is None else self.unscaled)
 
-    def _estimate(self, outputs: Outputs) -> None:
+    def _estimate(self, outputs: Outputs) -> dict[str, Any]:
         table = self._table()
         if self.unscaled is not None:
             warn(
@@ -96,15 +67,15 @@ class SubsampledKnn(KnnDesign):
         factors = table.of_kind("text", "factor")
         values = self._coordinates(table, outputs, ~factors, self.rescale)
         sample = KnnSample(values, factors, self.method, self.n_knn, self.n_limit, True, self.parl)
-        self._estimate_indices(sample, outputs.values, table.names)
-        self.y = outputs.plain()
+        estimates = self._indices(sample, outputs.values, table.names)
         if self.rescale:
-            self.unscaled = self.X if self.unscaled is None else self.unscaled
-            self.X = _with_values(self.unscaled, values, ~factors)
+            unscaled = self.X if self.unscaled is None else self.unscaled
+            estimates |= {"unscaled": unscaled, "X": _with_values(unscaled, values, ~factors)}
+        return estimates
 
     @abstractmethod
-    def _estimate_indices(self, sample: KnnSample, y: Floats, names: list[str]) -> None:
-        """Set the estimates, from what `_measure` returns. `y` has one column."""
+    def _indices(self, sample: KnnSample, y: Floats, names: list[str]) -> dict[str, Any]:
+        """The estimates, from what `_measure` returns. `y` has one column."""
 
     def _measure(
         self,
@@ -129,14 +100,12 @@ class SubsampledKnn(KnnDesign):
             closed, at_random = (VE[:, 0] for VE in sample.closed_indices(y, subsets, bar))
             indices = aggregate(closed)
             centre = estimate(np.arange(n)) if again else indices
-            replicas = np.array([estimate(rows) for rows in subsamples(n, size, nboot)])
+            draws = subsamples(n, size, nboot)
+            table = bootstrap(centre, estimate, draws, self.conf, names, progress=False)
         if (closed != at_random).any():
             both = Twofold(self._as_shown(indices), self._as_shown(aggregate(at_random)))
             warn_if_ties_matter(both, names, TIES_REMEDY)
-        if not nboot:
-            return closed, indices, None
-        warn_if_too_few(nboot, self.conf)
-        return closed, indices, basic_intervals(centre, replicas, self.conf, names)
+        return closed, indices, table if nboot else None
 
     def _as_shown(self, indices: Floats) -> Floats:
         """The indices as the result's table has them."""
@@ -153,9 +122,9 @@ class SubsampledKnn(KnnDesign):
     def _procedure(self) -> str:
         return "nearest-neighbor" if self.method == "knn" else "ranking"
 
-    def __repr__(self) -> str:
+    def _printed(self) -> str:
         body = format_table(self.to_frame(), missing="NA") if self._tables() else "NULL"
-        return f"\nCall:\n{self.call}\n\n{self._heading()}\n{body}"
+        return f"\n\n{self._heading()}\n{body}"
 
 
 def _with_values(sample: Any, values: Floats, real: Bools) -> Any:

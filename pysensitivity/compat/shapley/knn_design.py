@@ -3,24 +3,25 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, get_args
+from typing import Annotated, Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from ... import arguments
+from ...core.gaussian import NEGLIGIBLE, correlation, spectral
 from ...core.types import Bools, Floats
+from ...errors import warn
 from ...validation import diagnostics
 from ...validation.outputs import Outputs, sample_outputs
 from ...validation.table import Table, read_table
-from ..designs import OTHER_MODELS, RDesign
-from ..objects.fields import Fields, as_count, as_number, as_texts
-from ..printing import format_call
-from ..results import Parting, comparable_sample
+from ..base.design import RDesign
+from ..base.fields import Call, Field, Sample, as_count
+from ..base.printing import format_call, non_default
+from ..base.result import OTHER_MODELS, OTHER_SAMPLES
 from .knn_elements import Method
-from .knn_rescale import rescaled
 
+_ROUNDING = 64 * np.finfo(np.float64).eps
 TIES_REMEDY = (
     "Use shapley_effects_from_data, or shapleySubsetMc with the columns that repeat values in cat "
     "or discrete. Neither favours any row."
@@ -47,46 +48,28 @@ def describe_call(
     model_args: Mapping[str, Any],
 ) -> str:
     """The call as it is printed: the model, X, and the options that are not at their defaults."""
-    changed = {
-        name: options[name]
-        for name, parameter in inspect.signature(function).parameters.items()
-        if name in options
-        and not np.array_equal(np.array(options[name], object), parameter.default)
-    }
+    given = {x: options[x] for x in inspect.signature(function).parameters if x in options}
+    changed = non_default(function, **given)
     return format_call(function.__name__, model=model, X=[], **changed, **model_args)
 
 
-@dataclass(repr=False, eq=False, kw_only=True)
+def _as_limit(value: Any) -> float:
+    return as_count(value) if np.isfinite(value) else math.inf
+
+
 class KnnDesign(RDesign):
     """A sample `X` and the options of the search. The outputs are those observed on its rows."""
 
-    call: str
-    X: Any
+    call: Call
+    X: Sample
     method: Method
     n_knn: int
-    n_limit: float
+    n_limit: Annotated[float, Field(_as_limit)]
     noise: bool
     rescale: bool
     y: Any = None
 
-    partings: ClassVar[tuple[Parting, ...]] = (
-        Parting("X", "The samples differ, so the data, the seeds or the samplers differ."),
-        OTHER_MODELS,
-    )
-
-    @classmethod
-    def _options_from_r(cls, fields: Fields) -> dict[str, Any]:
-        n_limit = fields.required("n.limit", as_number)
-        return {
-            "method": fields.required("method", _as_method),
-            "n_knn": fields.required("n.knn", as_count),
-            "n_limit": int(n_limit) if math.isfinite(n_limit) else n_limit,
-            "noise": bool(fields.required("noise", as_count)),
-            "rescale": bool(fields.required("rescale", as_count)),
-        }
-
-    def comparable(self) -> dict[str, Any]:
-        return super().comparable() | {"X": comparable_sample(self.X), "n_limit": self.n_limit}
+    stages = (OTHER_SAMPLES, OTHER_MODELS)
 
     def _table(self) -> Table:
         return read_table(self.X)
@@ -94,7 +77,7 @@ class KnnDesign(RDesign):
     def _read_outputs(self, y: Any) -> Outputs:
         return sample_outputs(y, "y", self._table(), self._several_outputs)
 
-    def _check_own_runs(self, outputs: Outputs) -> None:
+    def _check_runs(self, outputs: Outputs) -> None:
         self._read_outputs(outputs)
 
     def _coordinates(self, table: Table, outputs: Outputs, real: Bools, rescale: bool) -> Floats:
@@ -105,20 +88,39 @@ class KnnDesign(RDesign):
             labels = table.frame.iloc[:, j].to_numpy(object)
             values[:, j] = pd.factorize(labels, sort=True)[0]
         if rescale and real.any():
-            values[:, real] = rescaled(values[:, real])
+            values[:, real] = _rescaled(values[:, real])
         else:
             remedy = "Pass rescale=True, or divide each numeric column by its standard deviation."
             diagnostics.warn_of_unequal_spreads(table, real, remedy)
         return values
 
 
-def as_sample(X: Any) -> Any:
-    """R's field `X`, which must be a matrix or a data frame."""
-    if getattr(X, "ndim", 0) != 2:
-        raise ValueError("it is not a table")
-    return X
+def _rescaled(values: Floats) -> Floats:
+    """Real columns whitened (ZCA-cor), then replaced by their average ranks over n."""
+    corr, sd = correlation(np.atleast_2d(np.cov(values, rowvar=False)))
+    if np.linalg.eigvalsh(corr)[0] < NEGLIGIBLE:
+        raise ValueError(
+            "rescale=True cannot whiten X: one of its numeric columns is constant, or a linear "
+            "combination of the others. Drop that column, or pass rescale=False."
+        )
+    whitening = spectral(corr, lambda eigenvalues: eigenvalues**-0.5) / sd
+    centred = values - values.mean(axis=0)
+    rounding = _ROUNDING * (np.abs(centred) @ np.abs(whitening.T)).max(axis=0)
+    ranks = np.column_stack(list(map(_average_ranks, whitening @ centred.T, rounding)))
+    fewest = min(len(np.unique(column)) for column in ranks.T)
+    if fewest < len(values) and fewest < len(np.unique(values, axis=0)):
+        warn(
+            "With rescale=True, different rows of X get equal whitened values, as in a balanced "
+            "design. They stay tied here. R ranks them by rounding noise, so it can give other "
+            "values. Scale the columns yourself, and pass rescale=False, to get the same in both."
+        )
+    return ranks / len(values)
 
 
-def _as_method(value: Any) -> Method:
-    methods: tuple[Method, ...] = get_args(Method)
-    return arguments.choice(as_texts(value)[0], "it", methods)
+def _average_ranks(values: Floats, rounding: float) -> Floats:
+    """Ranks from 1. Values that lie within `rounding` of each other share the mean of theirs."""
+    order = np.argsort(values)
+    groups = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > rounding)
+    sizes, ranks = np.bincount(groups), np.empty(len(values))
+    ranks[order] = (np.cumsum(sizes) - (sizes - 1) / 2)[groups]
+    return ranks

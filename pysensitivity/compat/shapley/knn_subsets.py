@@ -15,6 +15,7 @@ from ... import arguments
 from ...core.aggregation import permutation_gains, subset_aggregation
 from ...core.types import Floats, Ints
 from ...validation.limits import amount, check_memory, check_subsets
+from ..base.fields import as_floats, as_positions
 
 Subsets = Literal[0, 1] | Sequence[Sequence[int | str] | int | str] | NDArray[Any]
 """The argument `U`."""
@@ -47,6 +48,15 @@ def read_U(U: Any, names: list[str]) -> int | list[Ints] | None:
     if not all(len(subset) for subset in subsets):
         raise ValueError("U has an empty subset, whose index is 0 by definition. Leave it out.")
     return subsets
+
+
+def as_subsets(U: Any) -> int | list[Ints]:
+    """R's field `U`, in the form of `read_U`."""
+    if isinstance(U, list):
+        return [as_positions(subset).ravel() for subset in U]
+    if U.ndim == 2:
+        return [np.flatnonzero(row) for row in as_floats(U)]
+    return [0.0, 1.0].index(as_floats(U).item())
 
 
 def as_marks(subsets: Sequence[Ints], names: list[str]) -> pd.DataFrame:
@@ -104,10 +114,11 @@ def bitmasks(groups: list[Ints], dtype: type = np.int64) -> Ints:
     return np.concatenate([(1 << group.astype(dtype)).sum(axis=0) for group in groups])
 
 
-def r_layout(values: Floats, groups: list[Ints]) -> tuple[list[Floats], list[Ints]]:
+def r_layout(values: Floats, groups: list[Ints]) -> dict[str, Any]:
     """R's fields `VE` and `indices`: values and subsets by size, starting with the empty set."""
     ends = np.cumsum([group.shape[1] for group in groups[:-1]])
-    return [np.zeros(1), *np.split(values, ends)], [np.empty((0, 1), np.int64), *groups]
+    VE = [np.zeros(1), *np.split(values, ends)]
+    return {"VE": VE, "indices": [np.empty((0, 1), np.int64), *groups]}
 
 
 def shapley_from_closed(closed: Floats, groups: list[Ints], perms: Ints | None) -> Floats:

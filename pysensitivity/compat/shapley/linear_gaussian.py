@@ -50,11 +50,7 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
     cov = arguments.covariance(Sigma, "Sigma", len(beta), "Beta")
     _warn_if_labels_disagree(Beta, Sigma)
     tol = arguments.number(tol, "tol", 0, 1, ends="[)")
-    if beta @ cov @ beta <= NEGLIGIBLE * (beta**2 @ cov.diagonal()):
-        raise ValueError(
-            "With this Beta and Sigma the output is constant, so it has no variance to share. "
-            "Give a non-zero coefficient to an input that varies."
-        )
+    variance = output_variance(beta, cov)
     count, labels = connected_components(cov != 0, directed=False)
     check_subsets(
         int(np.bincount(labels).max()),
@@ -65,10 +61,19 @@ def shapleyLinearGaussian(Beta: ArrayLike, Sigma: ArrayLike, tol: float = 1e-6) 
     parts = np.empty(len(beta))
     for label in range(count):
         inputs = np.flatnonzero(labels == label)
-        own = block(cov, inputs, inputs)
-        _warn_if_units_matter(own, tol)
-        parts[inputs] = subset_aggregation(-linear_residuals(beta[inputs], own, tol))
-    return parts / (beta @ cov @ beta) + 0.0
+        within = block(cov, inputs, inputs)
+        _warn_if_units_matter(within, tol)
+        parts[inputs] = subset_aggregation(-linear_residuals(beta[inputs], within, tol))
+    return parts / variance + 0.0
+
+
+def output_variance(beta: Floats, cov: Floats) -> float:
+    if (variance := beta @ cov @ beta) <= NEGLIGIBLE * (beta**2 @ cov.diagonal()):
+        raise ValueError(
+            "With this Beta and covariance the output is constant, so it has no variance to share. "
+            "Give a non-zero coefficient to an input that varies."
+        )
+    return float(variance)
 
 
 def _warn_if_labels_disagree(Beta: Any, Sigma: Any) -> None:

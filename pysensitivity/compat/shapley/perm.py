@@ -1,20 +1,243 @@
 """`shapleyPermRand` and `shapleyPermEx`, which differ only in their permutations."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import field
 from functools import partial
-from typing import Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
+
+import numpy as np
+import pandas as pd
 
 from ... import arguments
+from ...core.aggregation import by_input, permutation_gains
 from ...core.subsets import all_orders
-from ...core.types import Ints
+from ...core.terms import conditional_variance, standardise
+from ...core.types import Bools, Floats, Ints
 from ...r.stream import current
 from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike, fitted_names
-from ..designs import read_r_model
-from ..printing import format_call
+from ...validation.outputs import Outputs, refuse_constant
+from ..base.design import RDesign, read_r_model
+from ..base.fields import Call, Code, Field, Fields, Positions, as_number, as_vector
+from ..base.printing import format_call, format_table
+from ..base.result import Stage
 from .perm_design import RSampler, draw_design, owner
-from .perm_result import PermExResult, PermRandResult, PermResult
+
+_Z = 1.96
+_SECTIONS = (
+    "Shapley' effects",
+    "Full first order Sobol' indices",
+    "Independent total Sobol' indices",
+)
+INTERNALS = ("Sh", "ShSE", "Vsob", "Tsob", "VarY", "EY")
+
+
+class PermResult(RDesign):
+    """A design `X`, and once its outputs `y` are known, three tables of indices.
+
+    `Shapley` has the Shapley effects, `SobolS` the full first-order Sobol' indices and `SobolT`
+    the independent total ones. `V` and `E` are the variance and mean of the first `Nv` outputs.
+    `perms` counts from 0.
+    """
+
+    model: Code = None
+    Xall: Code = None
+    xset: Code = None
+    d: int
+    Nv: int
+    No: int
+    Ni: int
+    X: Floats
+    colnames: list[str]
+    perms: Positions
+    call: Call
+    y: Floats | None = None
+    Shapley: pd.DataFrame | None = None
+    SobolS: pd.DataFrame | None = None
+    SobolT: pd.DataFrame | None = None
+    V: float | None = None
+    E: float | None = None
+    returned: Annotated[dict[str, Any], Field(in_r=False)] = field(default_factory=dict, repr=False)
+
+    stages = (
+        Stage(
+            "perms",
+            "The permutations differ, so the seeds differ, or something else drew from the stream "
+            "between the seeding and the call.",
+        ),
+        *RDesign.stages,
+    )
+
+    def _finish_reading(self, fields: Fields) -> None:
+        super()._finish_reading(fields)
+        for name in (name for name in INTERNALS if name in fields.items):
+            how = Field(as_number if name in ("VarY", "EY") else as_vector)
+            self.returned[name] = fields.read(name, how, required=True)
+        m, d = getattr(self, "m", len(self.perms)), self.d
+        rows = self.Nv + m * (d - 1) * self.No * self.Ni
+        if self.perms.shape != (m, d) or self.X.shape != (rows, d):
+            raise ValueError(f"the shapes of X and perms do not match {self.call}")
+
+    def comparable(self) -> dict[str, Any]:
+        fields = (
+            super().comparable()
+            | self.returned
+            | {"X": pd.DataFrame(self.X, columns=self.colnames)}
+        )
+        for key, rows in self.lone_estimates().items():
+            if fields.get(key) is not None:
+                fields[key] = fields[key].copy()
+                if key == "ShSE":
+                    fields[key][rows] = np.nan
+                else:
+                    fields[key].iloc[rows, 1:] = np.nan
+        return fields
+
+    def divergence(self, field: str, row: int) -> str:
+        cause = super().divergence(field, row)
+        if field != "X":
+            return cause
+        if row < self.Nv:
+            return f"{cause[:-1]}, which Xall drew."
+        order, j = divmod((row - self.Nv) // (self.No * self.Ni), self.d - 1)
+        Sj, Sjc = self.perms[order, : j + 1].tolist(), self.perms[order, j + 1 :].tolist()
+        return f"{cause[:-1]}, which Xset drew, for Sj={Sj} and Sjc={Sjc}."
+
+    def tell(self, y: Any = None, return_var: Any = None) -> Self:
+        """Complete this object, in place, with one output for each row of `X`, and return it.
+
+        If the outputs are refused, nothing changes, and `tell` can be called again. `return_var`
+        adds fields with R's names for some intermediate values: any of "Sh", "ShSE", "Vsob",
+        "Tsob", "VarY" and "EY".
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0], np.eye(2))
+        >>> x = ps.shapleyPermEx(None, inputs.Xall, inputs.Xset, d=2, Nv=100, No=10)
+        >>> x.tell(x.X.sum(axis=1)).Shapley.shape
+        (2, 4)
+        """
+        asked = [
+            arguments.choice(x, "return_var", INTERNALS) for x in arguments.as_list(return_var)
+        ]
+        super().tell(y)
+        shapley, first, total = (table.to_numpy().T for table in self._tables().values())
+        columns = (shapley[0], shapley[1], first[0], total[0])
+        values = (*(column.copy() for column in columns), self.V, self.E)
+        self.returned = {name: values[INTERNALS.index(name)] for name in asked}
+        return self
+
+    def _estimate(self, outputs: Outputs) -> dict[str, Any]:
+        refuse_constant(outputs, "y", self, self.Nv)
+        centred, scale = standardise(outputs.plain())
+        variance = conditional_variance(centred[: self.Nv])
+        groups = centred[self.Nv :].reshape(len(self.perms), self.d - 1, self.No, self.Ni)
+        terms = conditional_variance(np.moveaxis(groups, -1, 0)) / variance
+        chains = np.pad(terms.mean(axis=2), [(0, 0), (1, 1)], constant_values=[(0, 0), (0, 1)])
+        gains = permutation_gains(chains, self.perms)
+        error, reach = self._shapley_error(gains, terms)
+        first, first_error = self._end(chains[:, -2], self.perms[:, -1])
+        total, total_error = self._end(chains[:, 1], self.perms[:, 0])
+        return {
+            "V": float(variance * scale * scale),
+            "E": float(outputs.plain()[: self.Nv].mean()),
+            "Shapley": self._table(gains.mean(axis=0), error, reach),
+            "SobolS": self._table(1 - first, first_error, _Z),
+            "SobolT": self._table(total, total_error, _Z),
+        }
+
+    @abstractmethod
+    def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
+        """The standard errors of the effects, and how many of them an interval reaches."""
+
+    @abstractmethod
+    def _sobol_error(self, elements: Floats) -> float:
+        """The standard error of the mean of two or more elements."""
+
+    def _end(self, elements: Floats, inputs: Ints) -> tuple[Floats, Floats]:
+        """For each input, the mean and error of the elements of the permutations that it ends."""
+        groups = [elements[inputs == i] for i in range(self.d)]
+        means = [group.mean() if len(group) else np.nan for group in groups]
+        errors = [self._sobol_error(group) if len(group) > 1 else np.nan for group in groups]
+        return np.array(means), np.array(errors)
+
+    def _table(self, value: Floats, error: Floats, reach: float) -> pd.DataFrame:
+        low, high = value - reach * error, value + reach * error
+        columns = {"original": value, "std. error": error, "min. c.i.": low, "max. c.i.": high}
+        return pd.DataFrame(columns, index=self.colnames)
+
+    def lone_estimates(self) -> dict[str, Bools]:
+        """By field, the inputs whose error rests on one permutation: NaN here, and noise in R.
+
+        Examples
+        --------
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0], [[1, 0], [0, 1]])
+        >>> x = ps.shapleyPermEx(None, inputs.Xall, inputs.Xset, d=2, Nv=100, No=10)
+        >>> x.lone_estimates()["SobolS"].tolist()
+        [True, True]
+        """
+        starts, ends = (np.bincount(self.perms[:, j], minlength=self.d) == 1 for j in (0, -1))
+        single = np.full(self.d, len(self.perms) == 1)
+        return {"Shapley": single, "ShSE": single, "SobolS": ends, "SobolT": starts}
+
+    def keys(self) -> list[str]:
+        return [*super().keys(), *self.returned]
+
+    def __getattr__(self, name: str) -> Any:
+        if name in INTERNALS and name in self.returned:
+            return self.returned[name]
+        raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        captions = ("Shapley effect", "Full first-order Sobol'", "Independent total Sobol'")
+        tables = (self.Shapley, self.SobolS, self.SobolT)
+        return {} if self.y is None else dict(zip(captions, tables, strict=True))
+
+    def _printed(self) -> str:
+        if self.y is None:
+            return ""
+        tables = zip(_SECTIONS, self._tables().values(), strict=True)
+        sections = "".join(f"\n\n{section}:\n{format_table(x)}" for section, x in tables)
+        return f"\n\nModel runs: {len(self.y)} {sections}"
+
+
+class PermRandResult(PermResult):
+    """A `PermResult` on `m` random permutations."""
+
+    m: int
+
+    _call_fields = "d Nv m No Ni"
+
+    def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
+        return (_error_of_mean(gains) if self.m > 1 else np.full(self.d, np.nan)), 2
+
+    def _sobol_error(self, elements: Floats) -> float:
+        return float(_error_of_mean(elements))
+
+
+class PermExResult(PermResult):
+    """A `PermResult` on all the permutations. Its errors are R's, which are not calibrated."""
+
+    _call_fields = "d Nv No Ni"
+
+    def _shapley_error(self, gains: Floats, terms: Floats) -> tuple[Floats, float]:
+        spreads = np.pad(terms.var(axis=2), [(0, 0), (0, 1)], mode="edge")
+        return np.sqrt(by_input(spreads, self.perms).mean(axis=0) / self.No), _Z
+
+    def _sobol_error(self, elements: Floats) -> float:
+        # R takes the sum of the squares here, where a variance needs their mean.
+        excess = np.square(elements).sum() - elements.mean() ** 2
+        return float(np.sqrt(excess / (self.No * len(elements))))
+
+
+def _error_of_mean(values: Floats) -> Floats:
+    return np.sqrt(values.var(axis=0) / len(values))
+
 
 Result = TypeVar("Result", bound=PermResult)
 

@@ -26,8 +26,8 @@ def owner(Xall: RSampler, Xset: RSampler) -> LatentDistribution | None:
     inputs = getattr(Xall, "__self__", None)
     if not isinstance(inputs, LatentDistribution):
         return None
-    own = LatentDistribution.Xall.__get__(inputs), LatentDistribution.Xset.__get__(inputs)
-    return inputs if (Xall, Xset) == own else None
+    samplers = LatentDistribution.Xall.__get__(inputs), LatentDistribution.Xset.__get__(inputs)
+    return inputs if (Xall, Xset) == samplers else None
 
 
 def draw_design(Xall: RSampler, Xset: RSampler, perms: Ints, Nv: int, No: int, Ni: int) -> Floats:
@@ -86,7 +86,7 @@ def _drawn(draw: RSampler, shape: tuple[int, int], sampler: str, call: tuple[Any
     try:
         values = np.asarray(returned, _FLOAT)
     except (TypeError, ValueError):
-        found = "values that are not numbers"
+        got = "values that are not numbers"
     else:
         if values.shape == shape:
             return values
@@ -98,10 +98,10 @@ def _drawn(draw: RSampler, shape: tuple[int, int], sampler: str, call: tuple[Any
             and returned is not None
         ):
             return values.reshape(shape, order="F")
-        found = "None" if returned is None else f"shape {values.shape}"
+        got = "None" if returned is None else f"shape {values.shape}"
     columns = "each of the d inputs" if sampler == "Xall" else "each input in Sj, in that order"
     raise ValueError(
-        f"{_shown(sampler, call)} must return shape {shape}, but returned {found}. Return one row "
+        f"{_shown(sampler, call)} must return shape {shape}, but returned {got}. Return one row "
         f"for each draw, and one column for {columns}." + f" {_BLOCKS}" * (sampler == "Xset")
     )
 

@@ -1,7 +1,6 @@
 """`pme_knn`."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,7 @@ from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...validation.models import ModelLike
 from ...validation.table import read_table
-from ..designs import read_r_model
-from ..objects.fields import Fields, as_count, as_number, as_table
-from ..printing import format_call
+from ..base.design import read_r_model
 from .knn_bootstrap import SubsampledKnn, read_boot_options
 from .knn_design import describe_call, read_knn_options
 from .knn_elements import KnnSample, Method
@@ -24,7 +21,6 @@ from .knn_subsets import bitmasks, check_all_subsets, list_subsets, r_layout
 _FAR_OUTSIDE = 0.1
 
 
-@dataclass(repr=False, eq=False, kw_only=True)
 class PmeResult(SubsampledKnn):
     """The arguments of `pme_knn`, and once `y` is known, its estimates.
 
@@ -37,16 +33,9 @@ class PmeResult(SubsampledKnn):
     marg: bool
     PME: pd.DataFrame | None = None
 
-    @classmethod
-    def from_r_fields(cls, fields: Fields) -> Self:
-        options: dict[str, Any] = cls._options_from_r(fields) | {
-            "tol": fields.optional("tol", as_number),
-            "marg": bool(fields.required("marg", as_count)),
-        }
-        call, PME = format_call("pme_knn", **options), fields.optional("PME", as_table)
-        return cls(call=call, PME=PME, **cls._rest_from_r(fields), **options)
+    _call_fields = "method n_knn n_limit noise rescale nboot tol marg"
 
-    def _estimate_indices(self, sample: KnnSample, y: Floats, names: list[str]) -> None:
+    def _indices(self, sample: KnnSample, y: Floats, names: list[str]) -> dict[str, Any]:
         groups, tol = list_subsets(len(names), None, None), self.tol or 0.0
         subsets, masks = [u for group in groups for u in group.T], bitmasks(groups)
 
@@ -65,8 +54,8 @@ class PmeResult(SubsampledKnn):
             names,
         )
         _warn_if_unsound(game(closed), tol, effects, names)
-        self.PME, self.conf_int = pd.DataFrame({"original": effects}, index=names), intervals
-        self.VE, self.indices = r_layout(game(closed)[masks], groups)
+        PME = pd.DataFrame({"original": effects}, index=names)
+        return {"PME": PME, "conf_int": intervals, **r_layout(game(closed)[masks], groups)}
 
     def _heading(self) -> str:
         return f"Proportional marginal effects estimation by {self._procedure()} procedure"

@@ -1,8 +1,7 @@
 """`shapleySubsetMc`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,51 +13,42 @@ from ...core.search import Rounding, Search
 from ...core.subsets import heuristic_accuracies
 from ...core.terms import conditional_variance, standardise
 from ...core.types import Bools, Floats, Ints
-from ...errors import warn
+from ...errors import listing, warn
 from ...r.stream import Stream, current
+from ...validation import diagnostics
 from ...validation.limits import check_subsets
 from ...validation.outputs import sample_outputs
-from ...validation.table import read_table
+from ...validation.table import Table, read_table
 from ...views.progress import progress_bar
-from ..objects.fields import Fields, as_count, as_texts, as_vector
-from ..printing import format_table
-from ..results import Parting, RResult
+from ..base.fields import Vector
+from ..base.printing import format_table
+from ..base.result import RResult, Stage
 from .neighbours import Twofold, TwofoldSpace, mean_variances, warn_if_ties_matter
-from .subset_columns import read_roles
 
 _SHUFFLED_AT_ONCE = 1 << 17  # So many ranks stay in the processor's cache.
 _BYTES_PER_SUBSET = 64
 
 
-@dataclass(repr=False, eq=False)
 class SubsetMcResult(RResult):
     """The effects `shapley`, the number of neighbour queries `cost`, and the inputs' `names`."""
 
-    shapley: Floats
+    shapley: Vector
     cost: int
     names: list[str]
 
-    partings = (
-        Parting("cost", "The costs differ, so the arguments or the sizes of the samples differ."),
-        Parting(
+    stages = (
+        Stage("cost", "The costs differ, so the arguments or the sizes of the samples differ."),
+        Stage(
             "shapley",
             "The seeds, the data or the arguments differ; cat and discrete count from 0 here.",
         ),
     )
 
-    @classmethod
-    def from_r_fields(cls, fields: Fields) -> Self:
-        return cls(
-            fields.required("shapley", as_vector),
-            fields.required("cost", as_count),
-            fields.required("names", as_texts),
-        )
-
     def comparable(self) -> dict[str, Any]:
         return super().comparable() | {"shapley": pd.Series(self.shapley, self.names)}
 
-    def parting_cause(self, field: str, row: int) -> str:
-        return dict(self.partings)[field]
+    def divergence(self, field: str, row: int) -> str:
+        return dict(self.stages)[field]
 
     def _heading(self) -> str:
         return f"shapleySubsetMc: {len(self.names)} inputs, cost {self.cost}"
@@ -141,7 +131,7 @@ def shapleySubsetMc(
     y = sample_outputs(Y, "Y", table).values
     k, noise = arguments.neighbours(Ni, "Ni", n), arguments.flag(noise, "noise")
     accuracies = _accuracies(Ntot, n, p, noise)
-    roles = read_roles(table, y, cat, weight, discrete)
+    roles = _read_roles(table, y, cat, weight, discrete)
 
     y = standardise(y)[0]
     space = TwofoldSpace(table.values, roles.categorical, roles.weights, Rounding.EXTENDED)
@@ -165,7 +155,7 @@ def shapleySubsetMc(
     if roles.ties_remedy and (elements != at_random).any():
         others = subset_aggregation(at_random) / (at_random[-1] - at_random[0])
         warn_if_ties_matter(Twofold(effects, others), table.names, roles.ties_remedy)
-    return SubsetMcResult(effects, cost, table.names)
+    return SubsetMcResult(shapley=effects, cost=cost, names=table.names)
 
 
 def _accuracies(Ntot: float | None, n: int, p: int, noise: bool) -> Ints:
@@ -207,3 +197,80 @@ def _ranks(orders: Ints) -> Ints:
     for rank, order in zip(ranks, orders, strict=True):
         rank[order] = places
     return ranks
+
+
+class _Roles(NamedTuple):
+    """For each column: is it categorical, with what weight, and is it declared to have ties?
+
+    `ties_remedy` is the advice for ties that turn out to matter, or None if it was given already.
+    """
+
+    categorical: Bools
+    weights: Floats
+    tied: Bools
+    ties_remedy: str | None
+
+
+def _read_roles(table: Table, y: Floats, cat: Any, weight: Any, discrete: Any) -> _Roles:
+    """Check `cat`, `weight` and `discrete` against the sample, and warn of the usual mistakes."""
+    listed = arguments.positions(cat, "cat", table.names)
+    categorical = table.mask(listed) | table.of_kind("text")
+    tied = categorical | table.mask(arguments.positions(discrete, "discrete", table.names))
+    weights = np.ones(len(table.names))
+    if weight is not None:
+        weights[listed] = _weights(weight, listed)
+        if (weights[listed] != weights[np.sort(listed)]).any():
+            warn(
+                "cat is not in the order of the columns. R then gives the weights to the wrong "
+                "columns, and so gives other values. Here each weight stays with its column. List "
+                "cat in ascending order, to get the same in both."
+            )
+    if (unlisted := table.of_kind("text") & ~table.mask(listed)).any():
+        warn(
+            f"The text columns {listing(table.pick(unlisted))} are not in cat, and count as "
+            "categorical all the same. R gives other values: it ignores text, and takes a factor's "
+            "codes for numbers. List them in cat, to get what R gives for factors in cat."
+        )
+
+    distinct = diagnostics.distinct_counts(table)
+    diagnostics.warn_of_sample(table, distinct, y)
+    diagnostics.warn_of_listed_columns(table, distinct, cat, "cat")
+    diagnostics.warn_of_listed_columns(table, distinct, discrete, "discrete", labels=False)
+    factors = table.of_kind("factor") & ~categorical
+    if factors.any():
+        warn(
+            f"The categorical columns {listing(table.pick(factors))} are not in cat, so their "
+            "codes count as numbers, as in R. List them in cat, unless their order is meant."
+        )
+    if (few := diagnostics.few_valued(table, distinct) & ~tied & ~factors).any():
+        warn(
+            f"The columns {listing(table.pick(few))} have few distinct values, but are in neither "
+            "cat nor discrete. R's rule then gives every tie to the first rows, which alone decide "
+            "the result. List them in cat or discrete."
+        )
+    diagnostics.warn_of_unequal_spreads(
+        table,
+        ~categorical,
+        "To let every column count, divide each numeric one by its standard deviation first, as "
+        "R's scale(X) does, or use shapley_effects_from_data, which scales.",
+    )
+    remedy = None if few.any() else _ties_remedy(table, distinct, tied)
+    return _Roles(categorical, weights, tied, remedy)
+
+
+def _ties_remedy(table: Table, distinct: Ints, tied: Bools) -> str:
+    repeating = ~tied & (distinct < len(table.values))
+    names = listing(table.pick(repeating if repeating.any() else ~tied), 12)
+    return f"List {names} in discrete, or use shapley_effects_from_data, which favours no row."
+
+
+def _weights(weight: Any, listed: Ints) -> Floats:
+    values = arguments.vector(weight, "weight")
+    if len(values) != len(listed):
+        raise ValueError(
+            f"weight must have one number for each of the {len(listed)} columns in cat; got "
+            f"{len(values):,} numbers. It weighs those columns in the distance, not the rows."
+        )
+    if (values < 0).any():
+        raise ValueError(f"weight must be 0 or more for each column; got {listing(values)}.")
+    return values

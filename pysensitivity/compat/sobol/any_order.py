@@ -2,14 +2,74 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+import pandas as pd
 
 from ... import arguments
+from ...core.aggregation import interactions
+from ...core.pick_freeze import Resamples
+from ...core.types import Bools, Floats
 from ...validation.models import ModelLike
-from .design import check_size, run_design, samples_for
-from .estimators import SobolResult
+from ..base.fields import Field, as_count, as_positions
+from ..base.printing import format_table
+from ..base.samples import input_names
+from .design import Subsets, blocks, check_size, read_samples, subsets_of
+from .result import SobolDesign, Tables
+
+
+def _as_order(x: Any) -> Any:
+    return [as_positions(u).tolist() for u in x] if isinstance(x, list) else as_count(x)
+
+
+class SobolResult(SobolDesign):
+    """`V` has the closed variances, `D` each subset's own part, and `S` that part's share.
+
+    If `order` is a list of subsets, which count from 0, there is only `V`.
+    """
+
+    order: Annotated[int | list[list[int]], Field(_as_order)]
+    V: pd.DataFrame | None = None
+    D: pd.DataFrame | None = None
+    S: pd.DataFrame | None = None
+
+    _needs_centring, _call_fields = True, "order nboot"
+
+    def _subsets(self) -> Subsets:
+        if isinstance(self.order, list):
+            return [tuple(u) for u in self.order]
+        return subsets_of(self.X1.shape[1], *range(1, self.order + 1))
+
+    def blocks(self) -> Bools:
+        return blocks("A B_u", self._subsets(), self.X1.shape[1])
+
+    def _formula(self, y: Floats, rows: Resamples) -> Tables:
+        """Sobol' (1993), on A and each B_u."""
+        a, b_u = y[0], y[1:]
+        v, closed = rows.variance(a), rows.total(a * b_u) / (rows.n - 1) - rows.mean(a) ** 2
+        if isinstance(self.order, list):
+            return {"V": np.vstack([v, closed])}
+        D = interactions(closed, self._subsets())
+        return {"V": np.vstack([v, closed]), "D": D, "S": D / v}
+
+    def _row_names(self) -> dict[str, list[str]]:
+        inputs = input_names(self.X1)
+        names = ["*".join(inputs[j] for j in u) for u in self._subsets()]
+        shares = {} if isinstance(self.order, list) else {"D": names, "S": names}
+        return {"V": ["global", *names], **shares}
+
+    def _captions(self) -> dict[str, str]:
+        return {"closed": "Closed index"} if isinstance(self.order, list) else {"S": "Sobol' index"}
+
+    def _table(self, key: str, at: tuple[int, ...]) -> pd.DataFrame:
+        if key != "closed":
+            return super()._table(key, at)
+        variances = self["V"][["original"]]
+        return variances.iloc[1:] / variances.iloc[0]
+
+    def _sections(self) -> list[str]:
+        return [] if self.S is None else [f"Sobol indices\n{format_table(self.S, 'NA')}"]
 
 
 def sobol(
@@ -64,10 +124,10 @@ def sobol(
     >>> x.S["original"].round(2).tolist()
     [0.3, 0.48, 0.04, -0.02, 0.2, -0.02]
     """
-    samples = samples_for(SobolResult, X1, X2, in_groups=np.iterable(order))
+    samples = read_samples("sobol", X1, X2, in_groups=np.iterable(order))
     chosen, count = _order(order, samples.names)
     check_size(samples, 1 + count, "Lower order, or use fewer rows.")
-    return run_design(SobolResult, model, samples, nboot, conf, model_args, order=chosen)
+    return SobolResult.build(model, samples, nboot, conf, model_args, order=chosen)
 
 
 def _order(order: Any, names: list[str]) -> tuple[int | list[list[int]], int]:

@@ -16,8 +16,8 @@ _ROWS_CORRELATED = 1000
 def warn_if_dependent(A: Floats, B: Floats, names: list[str], in_groups: bool) -> None:
     """The design mixes columns freely. With `in_groups`, the user may have kept some together."""
     p, head = len(names), np.hstack([A[:_ROWS_CORRELATED], B[:_ROWS_CORRELATED]])
-    found = rank_correlations(head)
-    strong = np.abs(found) > max(0.3, 6 / np.sqrt(len(head)))
+    correlations = rank_correlations(head)
+    strong = np.abs(correlations) > max(0.3, 6 / np.sqrt(len(head)))
     # Equal columns are no accident even in a few rows, unless they have only a few values.
     equal = [np.array_equal(a, b) and len(np.unique(a)) > 5 for a, b in zip(A.T, B.T, strict=True)]
     if (shared := np.flatnonzero(np.logical_or(strong[:p, p:].any(axis=1), equal))).size:
@@ -29,9 +29,10 @@ def warn_if_dependent(A: Floats, B: Floats, names: list[str], in_groups: bool) -
     elif not in_groups and (pairs := np.argwhere(np.triu(strong[:p, :p], 1))).size:
         i, j = pairs[0]
         warn(
-            f"The inputs {names[i]!r} and {names[j]!r} have the rank correlation {found[i, j]:.2f} "
-            "in X1, but these Sobol' indices are wrong unless the inputs are independent. Shapley "
-            "effects allow for dependence: use shapley_effects or shapleyPermRand."
+            f"The inputs {names[i]!r} and {names[j]!r} have the rank correlation "
+            f"{correlations[i, j]:.2f} in X1, but these Sobol' indices are wrong unless the inputs "
+            "are independent. Shapley effects allow for dependence: use shapley_effects or "
+            "shapleyPermRand."
         )
 
 

@@ -1,15 +1,92 @@
-"""The four Sobol' functions that differ only in their formula, which is in `formulas.py`."""
+"""The four Sobol' functions that differ only in their formula."""
 
+from abc import abstractmethod
 from typing import Any
 
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ...core.pick_freeze import Resamples
+from ...core.types import Bools, Floats
 from ...validation.models import ModelLike
-from .design import run_design, samples_for
-from .estimators import (
-    JansenResult,
-    MartinezResult,
-    Sobol2002Result,
-    Sobol2007Result,
-)
+from ..base.samples import input_names
+from .design import blocks, read_samples, subsets_of
+from .result import Estimates, SobolDesign, Tables
+
+
+class FirstAndTotal(SobolDesign):
+    """`S` has the first-order indices, `T` the total ones, and `V` the estimates behind both."""
+
+    V: Estimates | None = None
+    S: Estimates | None = None
+    T: Estimates | None = None
+
+    def blocks(self) -> Bools:
+        p = self.X1.shape[1]
+        return blocks("A B A_u", subsets_of(p, 1), p)
+
+    @abstractmethod
+    def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
+        """The tables, from the outputs on A, on B and on each A_i. The odd divisors are R's."""
+
+    def _formula(self, y: Floats, rows: Resamples) -> Tables:
+        return self._estimator(y[0], y[1], y[2:], rows)
+
+    def _row_names(self) -> dict[str, list[str]]:
+        names = input_names(self.X1)
+        return {"V": ["global", *names, *(f"-{name}" for name in names)], "S": names, "T": names}
+
+
+class Sobol2002Result(FirstAndTotal):
+    """The result of `sobol2002`."""
+
+    _needs_centring, _before_tell = True, ""
+
+    def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
+        v = rows.variance(a)
+        V = rows.total(b * a_i) / (rows.n - 1) - rows.mean(a * b)
+        W = rows.total(a * a_i) / (rows.n - 1) - rows.mean(a) ** 2
+        return {"V": np.vstack([v, V, W]), "S": V / v, "T": 1 - W / v}
+
+
+class Sobol2007Result(FirstAndTotal):
+    """The result of `sobol2007`."""
+
+    _needs_centring, _before_tell = True, ""
+
+    def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
+        v = rows.variance(a)
+        V = rows.total(b * (a_i - a)) / (rows.n - 1)
+        W = rows.total(a * (a - a_i)) / (rows.n - 1)
+        return {"V": np.vstack([v, V, W]), "S": V / v, "T": W / v}
+
+
+class JansenResult(FirstAndTotal):
+    """The result of `soboljansen`."""
+
+    _several_outputs, _before_tell = True, "\n\n(empty)"
+
+    def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
+        v = rows.variance(a)
+        V = v - rows.total(np.square(b - a_i)) / (2 * rows.n - 1)
+        W = rows.total(np.square(a - a_i)) / (2 * rows.n - 1)
+        return {"V": np.vstack([v, V, W]), "S": V / v, "T": W / v}
+
+
+class MartinezResult(FirstAndTotal):
+    """The result of `sobolmartinez`."""
+
+    _several_outputs, _skips_missing, _before_tell = True, True, "\n\n(empty)"
+
+    def _amended(self, y: Floats, tables: dict[str, Any]) -> dict[str, Any]:
+        if not self.nboot:
+            _add_fisher_intervals(y, tables, self.conf)
+        return tables
+
+    def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
+        V, W = rows.correlation(b, a_i), rows.correlation(a, a_i)
+        return {"V": np.vstack([rows.variance(a), V, W]), "S": V, "T": 1 - W}
 
 
 def sobol2002(
@@ -27,17 +104,8 @@ def sobol2002(
 
     Parameters
     ----------
-    model : function, fitted object with `predict`, or None
-        It maps the design to one output for each row. With None, run `x.X` yourself and call
-        `tell(x, y)`.
-    X1, X2 : array or DataFrame of shape (n, p)
-        Two independent samples of independent inputs.
-    nboot : int
-        The number of bootstrap resamples, which give the bias, errors and intervals; 0 for none.
-    conf : float
-        The level of the intervals.
-    **model_args
-        `loop=True` for a model of one point, and keywords for the model.
+    model, X1, X2, nboot, conf, **model_args
+        As in `sobol`.
 
     Returns
     -------
@@ -60,9 +128,7 @@ def sobol2002(
     >>> x.T["original"].round(2).tolist()
     [0.5, 0.46, 0.24]
     """
-    return run_design(
-        Sobol2002Result, model, samples_for(Sobol2002Result, X1, X2), nboot, conf, model_args
-    )
+    return Sobol2002Result.build(model, read_samples("sobol2002", X1, X2), nboot, conf, model_args)
 
 
 def sobol2007(
@@ -80,17 +146,8 @@ def sobol2007(
 
     Parameters
     ----------
-    model : function, fitted object with `predict`, or None
-        It maps the design to one output for each row. With None, run `x.X` yourself and call
-        `tell(x, y)`.
-    X1, X2 : array or DataFrame of shape (n, p)
-        Two independent samples of independent inputs.
-    nboot : int
-        The number of bootstrap resamples, which give the bias, errors and intervals; 0 for none.
-    conf : float
-        The level of the intervals.
-    **model_args
-        `loop=True` for a model of one point, and keywords for the model.
+    model, X1, X2, nboot, conf, **model_args
+        As in `sobol`.
 
     Returns
     -------
@@ -114,9 +171,7 @@ def sobol2007(
     >>> x.T["original"].round(2).tolist()
     [0.5, 0.46, 0.24]
     """
-    return run_design(
-        Sobol2007Result, model, samples_for(Sobol2007Result, X1, X2), nboot, conf, model_args
-    )
+    return Sobol2007Result.build(model, read_samples("sobol2007", X1, X2), nboot, conf, model_args)
 
 
 def soboljansen(
@@ -137,14 +192,8 @@ def soboljansen(
     model : function, fitted object with `predict`, or None
         It maps the design to outputs of shape (runs,), (runs, k) or (runs, k, l). With None, run
         `x.X` yourself and call `tell(x, y)`.
-    X1, X2 : array or DataFrame of shape (n, p)
-        Two independent samples of independent inputs.
-    nboot : int
-        The number of bootstrap resamples, which give the bias, errors and intervals; 0 for none.
-    conf : float
-        The level of the intervals.
-    **model_args
-        `loop=True` for a model of one point, and keywords for the model.
+    X1, X2, nboot, conf, **model_args
+        As in `sobol`.
 
     Returns
     -------
@@ -167,9 +216,7 @@ def soboljansen(
     >>> x.T["original"].round(2).tolist()
     [0.54, 0.45, 0.25]
     """
-    return run_design(
-        JansenResult, model, samples_for(JansenResult, X1, X2), nboot, conf, model_args
-    )
+    return JansenResult.build(model, read_samples("soboljansen", X1, X2), nboot, conf, model_args)
 
 
 def sobolmartinez(
@@ -190,14 +237,8 @@ def sobolmartinez(
     model : function, fitted object with `predict`, or None
         It maps the design to outputs of shape (runs,), (runs, k) or (runs, k, l). With None, run
         `x.X` yourself and call `tell(x, y)`.
-    X1, X2 : array or DataFrame of shape (n, p)
-        Two independent samples of independent inputs.
-    nboot : int
-        The number of bootstrap resamples, which give the bias, errors and intervals; 0 for none.
-    conf : float
-        The level of the intervals.
-    **model_args
-        `loop=True` for a model of one point, and keywords for the model.
+    X1, X2, nboot, conf, **model_args
+        As in `sobol`.
 
     Returns
     -------
@@ -220,6 +261,20 @@ def sobolmartinez(
     >>> x.T["original"].round(2).tolist()
     [0.53, 0.45, 0.24]
     """
-    return run_design(
-        MartinezResult, model, samples_for(MartinezResult, X1, X2), nboot, conf, model_args
-    )
+    samples = read_samples("sobolmartinez", X1, X2)
+    return MartinezResult.build(model, samples, nboot, conf, model_args)
+
+
+def _add_fisher_intervals(y: Floats, tables: dict[str, pd.DataFrame], conf: float) -> None:
+    """Add Fisher's interval of each correlation to Martinez's tables, in R's layout."""
+    known, p = ~np.isnan(y), len(y) - 2
+    pairs = np.concatenate([(known[block] & known[2:]).sum(axis=1) for block in (1, 0)])
+    v, *correlations = tables["V"]["original"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # The bounds for the total indices are swapped, so that T = 1 - V in each column.
+        reach = np.repeat([1, -1], p) * ndtri((1 + conf) / 2) / np.sqrt(pairs - 3)
+        for column, sign in (("min. c.i.", -1), ("max. c.i.", 1)):
+            ends = np.tanh(np.arctanh(correlations) + sign * reach)
+            tables["V"][column] = [v, *ends]
+            tables["S"][column], tables["T"][column] = ends[:p], 1 - ends[p:]
+    tables["V"].index = [str(row + 1) for row in range(2 * p + 1)]

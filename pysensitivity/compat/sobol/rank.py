@@ -1,17 +1,95 @@
 """`sobolrank`."""
 
+from dataclasses import field
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtri
 
 from ... import arguments
+from ...core.jit import kernel
+from ...core.terms import conditional_variance, standardise
+from ...core.types import Floats, Ints
+from ...errors import listing, warn
 from ...validation.diagnostics import distinct_counts, warn_of_sample
 from ...validation.models import ModelLike
-from ..bootstrap import read_nboot
-from ..designs import read_r_model
-from ..printing import format_short_call
-from ..regression.sample import read_numbers
-from .rank_result import SobolRankResult, check_subsample
+from ...validation.outputs import Outputs, refuse_constant
+from ..base.bootstrap import bootstrap, read_nboot, subsamples
+from ..base.by_input import ByInput, numbered_rows
+from ..base.design import RDesign, read_r_model
+from ..base.fields import Call, Code, InputNames
+from ..base.printing import format_short_call, format_table
+from ..base.samples import edited_points, read_numbers
+from ..regression.checks import CHANCE, FAR_FOR_SQUARES, warn_of_far_means
+
+_ENOUGH_ROWS = 100  # On fewer, even a strong effect is within the reach of chance.
+
+
+class SobolRankResult(ByInput, RDesign):
+    """A sample `X`, and once its outputs `y` are known, the first-order indices `S`."""
+
+    model: Code = None
+    X: Floats
+    nboot: int
+    conf: float
+    nsample: int
+    call: Call
+    y: Floats | None = None
+    S: pd.DataFrame | None = None
+    names: InputNames = field(repr=False)
+
+    _call_fields = "nboot nsample"
+
+    def comparable(self) -> dict[str, Any]:
+        """R forgets the names of a data frame, so inputs are compared by position."""
+        labels = arguments.labels(None, "X", len(self.names))
+        return super().comparable() | {"S": None if self.S is None else self.S.set_axis(labels)}
+
+    def _estimate(self, outputs: Outputs) -> dict[str, Any]:
+        refuse_constant(outputs, "y", self)
+        X = edited_points(self.X, self.names)
+        y, (n, d) = standardise(outputs.plain())[0], X.shape
+        _check_subsample(self.nboot, self.nsample, n)
+        if self.nboot and self.nsample == n:
+            warn(
+                f"With nsample={n}, every subsample is the whole sample, so the errors and "
+                "intervals mean nothing. Lower nsample."
+            )
+        ranks = np.array([np.unique(column, return_inverse=True)[1] for column in X.T])
+        original = _first_order(ranks, y, np.arange(n, dtype=np.int64))
+        self._warn_if_row_order_decides(ranks, y, original)
+        _warn_if_unrelated(original, n)
+        warn_of_far_means(["y"], outputs.values, FAR_FOR_SQUARES)
+        draws, statistic = subsamples(n, self.nsample, self.nboot), partial(_first_order, ranks, y)
+        return {"S": bootstrap(original, statistic, draws, self.conf, numbered_rows(d))}
+
+    def _warn_if_row_order_decides(self, ranks: Ints, y: Floats, original: Floats) -> None:
+        """Shuffling tied rows moves an index by about √(2/n), unless their order has a pattern."""
+        n = len(y)
+        if ranks.max(axis=1).min() == n - 1:
+            return
+        rows = np.random.default_rng(0).permutation(n)
+        moved = np.abs(_first_order(ranks, y, rows) - original) > max(0.02, 6 / np.sqrt(n))
+        if moved.any():
+            warn(
+                f"The index of {listing(self.names[j] for j in np.flatnonzero(moved))} depends on "
+                "the order of the rows. As in R, equal values stay in that order, so the index "
+                "includes whatever the rows are sorted by. Shuffle the rows of X and y together."
+            )
+
+    def _heading(self) -> str:
+        return f"sobolrank: {len(self.X)} model runs"
+
+    def _main(self) -> tuple[str, pd.DataFrame | None]:
+        return "First-order Sobol' index", self.S
+
+    def _printed(self) -> str:
+        if self.S is None:
+            return ""
+        table = format_table(self.S, "NA")
+        return f"\n\nModel runs: {len(self.X)} \n\n\n\nFirst order indices: \n{table}"
 
 
 def sobolrank(
@@ -67,7 +145,7 @@ def sobolrank(
     n, d = table.values.shape
     count = read_nboot(nboot, 0, d)
     size = round(0.8 * n) if nsample is None else arguments.count(nsample, "nsample", 2)
-    check_subsample(count, size, n)
+    _check_subsample(count, size, n)
     warn_of_sample(table, distinct_counts(table), np.empty((n, 0)))
     options = {"nboot": nboot, "conf": conf, "nsample": nsample}
     return SobolRankResult(
@@ -79,3 +157,54 @@ def sobolrank(
         call=format_short_call(sobolrank, model=model, X=X, **options, **model_args),
         names=table.names,
     ).run(read_r_model(model, table.names, model_args))
+
+
+def _check_subsample(nboot: int, size: int, n: int) -> None:
+    if nboot and size > n:
+        raise ValueError(
+            f"nsample={size} exceeds the {n} rows of X, but a subsample holds each row at most "
+            "once. Lower nsample."
+        )
+
+
+def _first_order(ranks: Ints, y: Floats, rows: Ints) -> Floats:
+    """The index of each input on these `rows`, from its row of `ranks`."""
+    n, outputs = len(rows), y[rows]
+    if (variance := conditional_variance(outputs - outputs[0])) == 0:
+        return np.full(len(ranks), np.nan)
+    # This is (mean of y_k·y_k+1 − (mean y)²)/Var(y), in a form that does not cancel.
+    return 1 - 1 / n - _squared_steps(ranks, rows, outputs) / (2 * n * variance)
+
+
+@kernel()
+def _squared_steps(ranks: Ints, rows: Ints, outputs: Floats) -> Floats:
+    """For each input, Σ (y_k+1 − y_k)² round the `outputs` of the `rows`, sorted by that input.
+
+    A counting sort takes linear time, and leaves equal ranks in the order of `rows`.
+    """
+    totals, ordered = np.zeros(len(ranks)), np.empty(len(rows))
+    places = np.empty(ranks.shape[1] + 1, np.int64)
+    for j in range(len(ranks)):
+        places[:] = 0
+        for row in rows:
+            places[ranks[j, row] + 1] += 1
+        for rank in range(1, len(places)):
+            places[rank] += places[rank - 1]
+        for k, row in enumerate(rows):
+            ordered[places[ranks[j, row]]] = outputs[k]
+            places[ranks[j, row]] += 1
+        total, previous = 0.0, ordered[-1]
+        for output in ordered:
+            total, previous = total + (output - previous) ** 2, output
+        totals[j] = total
+    return totals
+
+
+def _warn_if_unrelated(indices: Floats, n: int) -> None:
+    """The index of an input that has nothing to do with y is about normal, with variance 1/n."""
+    if n >= _ENOUGH_ROWS and indices.max() * np.sqrt(n) < ndtri(1 - CHANCE / len(indices)):
+        warn(
+            f"The largest index is {indices.max():.2g}, which chance alone could give on {n:,} "
+            "rows. Check that the outputs are in the order of the rows of X. If they are, add "
+            "rows; or if the inputs act only together, use shapley_effects_from_data."
+        )

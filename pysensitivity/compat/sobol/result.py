@@ -1,32 +1,44 @@
-"""What the seven Sobol' functions share: one design, one bootstrap, and the views of a result."""
+"""What the Pick-and-Freeze estimators share: the steps from outputs to tables, and their views."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias
+from dataclasses import field
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ... import arguments
-from ...core.pick_freeze import Resamples, whole_sample
+from ...core.pick_freeze import Resamples
 from ...core.types import Bools, Floats
+from ...validation.models import ModelLike
 from ...validation.outputs import Outputs
 from ...views.plotting import plot_indices
-from ..bootstrap import COLUMNS, basic_intervals, less_bias, resample_counts, warn_if_too_few
-from ..edited_design import check_rows
-from ..objects.fields import Fields, as_count, as_floats, as_number, as_table
-from ..printing import format_call, format_table
-from ..results import Parting, comparable_sample
-from ..several_outputs import SINGLE, Layout, Names, SeveralOutputs, one_output, outputs_from_r
+from ..base.bootstrap import COLUMNS, bootstrap, check_resamples, less_bias, read_nboot, resamples
+from ..base.design import RDesign, read_r_model
+from ..base.fields import Call, Code, Field, Fields, as_floats, as_table
+from ..base.printing import format_call, format_table
+from ..base.result import OTHER_SAMPLES
+from ..base.samples import check_rows, comparable_sample
+from ..base.several_outputs import Layout, Names, SeveralOutputs, one_output
 from .checks import check_outputs, warn_if_far_from_zero
-from .formulas import Tables
-from .samples import Sample
+from .design import Samples, check_size, stack_blocks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Table: TypeAlias = pd.DataFrame | Floats
+
+def _as_sample(value: Any) -> Any:
+    return value.reset_index(drop=True) if isinstance(value, pd.DataFrame) else as_floats(value)
+
+
+def _as_estimates(value: Any) -> Any:
+    return as_table(value) if isinstance(value, pd.DataFrame) else as_floats(value)
+
+
+Tables = dict[str, Floats]
+Points: TypeAlias = Annotated[Floats | pd.DataFrame, Field(_as_sample, compare=comparable_sample)]
+Estimates: TypeAlias = Annotated[pd.DataFrame | Floats, Field(_as_estimates)]
 
 _MOST_PLOTTED = 50  # The names of more indices could not be read.
 _HEADINGS = {
@@ -36,7 +48,6 @@ _HEADINGS = {
 }
 
 
-@dataclass(repr=False, eq=False, kw_only=True)
 class SobolDesign(SeveralOutputs):
     """A design `X` made of blocks that mix `X1` and `X2`, and once `y` is known, Sobol' indices.
 
@@ -45,27 +56,43 @@ class SobolDesign(SeveralOutputs):
     (rows, k, l), (rows, 5, k) or (rows, 5, k, l) as an array, which `to_frame` labels.
     """
 
-    function: ClassVar[str]
-    model: Any = None
-    X1: Sample
-    X2: Sample
+    model: Code = None
+    X1: Points
+    X2: Points
     nboot: int
     conf: float
-    X: Sample
-    call: str
+    X: Points
+    call: Call
     y: Floats | None = None
     output_names: Names = field(default_factory=list, repr=False)
 
     _span = (0.0, 1.0)
     _needs_centring: ClassVar[bool] = False
     _before_tell: ClassVar[str] = "\n(empty)"
-    partings = (
-        *(
-            Parting(x, "The samples differ, so the seeds or the samplers differ.")
-            for x in ("X1", "X2")
-        ),
-        *SeveralOutputs.partings,
-    )
+    _call_fields = "nboot"
+    stages = (*(OTHER_SAMPLES._replace(field=x) for x in ("X1", "X2")), *RDesign.stages)
+
+    @classmethod
+    def build(
+        cls,
+        model: ModelLike | None,
+        samples: Samples,
+        nboot: float,
+        conf: float,
+        model_args: dict[str, Any],
+        **options: Any,
+    ) -> Self:
+        """Build the design, and run any model on it. The `options` become fields of the result."""
+        X1, X2, names = samples
+        options |= {"nboot": read_nboot(nboot), "conf": arguments.number(conf, "conf", 0, 1)}
+        runner = read_r_model(model, names, model_args)
+        call = format_call(cls.function, model=model, X1=X1, X2=X2, **options, **model_args)
+        x = cls(model=model, X1=X1, X2=X2, X=X1, call=call, **options)
+        from_b = x.blocks()
+        check_size(samples, len(from_b), "Use fewer rows.")
+        check_resamples(x.nboot, len(X1), 2 * len(from_b))
+        x.X = stack_blocks(X1, X2, from_b)
+        return x.run(runner)
 
     @abstractmethod
     def blocks(self) -> Bools:
@@ -73,82 +100,59 @@ class SobolDesign(SeveralOutputs):
 
     @abstractmethod
     def _formula(self, y: Floats, rows: Resamples) -> Tables:
-        """The estimates from one output, which has one row for each block."""
+        """R's tables by name, with a column for each resample. `y` has a row for each block."""
 
     @abstractmethod
     def _row_names(self) -> dict[str, list[str]]:
         """The names of the rows of each table."""
 
-    def _amend(self, y: Floats, tables: dict[str, Any]) -> None:
-        """Make the changes that are this function's own to the tables of a single output."""
+    def _amended(self, y: Floats, tables: dict[str, Any]) -> dict[str, Any]:
+        """The tables of a single output, with whatever this function adds to them."""
+        return tables
 
     def _captions(self) -> dict[str, str]:
         """What to call each table of indices in a plot or a notebook."""
         return {"S": "Main effect", "T": "Total effect"}
 
-    def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
+    def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
         n, from_b = len(self.X1), self.blocks()
         check_rows(self.X, n * len(from_b))
         check_outputs(outputs, n, self)
         if self._needs_centring:
             warn_if_far_from_zero(outputs.values[:n], self.function)
-        if self.nboot:
-            warn_if_too_few(self.nboot, self.conf)
         each = [np.ascontiguousarray(y).reshape(-1, n) for y in outputs.values.T]
-        found = [self._estimates_of(y) for y in each]
-        tables: dict[str, Any] = found[0]
-        if layout.shape:
-            tables = {key: self._folded([x[key] for x in found], layout) for key in tables}
-        else:
-            self._amend(each[0], tables)
-        self.y, self.output_names = layout.fold(outputs.values), layout.names
-        for key, table in tables.items():
-            setattr(self, key, table)
+        tables = [self._estimates_of(y) for y in each]
+        if not layout.shape:
+            return self._amended(each[0], tables[0])
+        return {key: self._folded([x[key] for x in tables], layout) for key in tables[0]}
 
     def _estimates_of(self, y: Floats) -> dict[str, pd.DataFrame]:
+        """One set of resamples serves all the tables, which are stacked for it."""
         n, names = y.shape[1], self._row_names()
-        with np.errstate(divide="ignore", invalid="ignore"):  # A resample can be constant.
-            original = {key: x[:, 0] for key, x in self._formula(y, whole_sample(n)).items()}
-            if not self.nboot:
-                return {
-                    key: pd.DataFrame({"original": x}, names[key]) for key, x in original.items()
-                }
-            counts = resample_counts(n, self.nboot, self.nboot)
-            batches = [self._formula(y, Resamples(batch)) for batch in counts]
-        replicas = {key: np.hstack([batch[key] for batch in batches]).T for key in original}
-        return {
-            key: basic_intervals(original[key], replicas[key], self.conf, names[key])
-            for key in original
-        }
 
-    def _folded(self, tables: list[pd.DataFrame], layout: Layout) -> Table:
+        def statistic(counts: Floats) -> Floats:
+            with np.errstate(divide="ignore", invalid="ignore"):  # A resample can be constant.
+                tables = self._formula(y, Resamples(counts))
+            return np.vstack([tables[key] for key in names]).T
+
+        original, rows = statistic(np.ones((1, n)))[0], [x for key in names for x in names[key]]
+        table = bootstrap(original, statistic, resamples(n, self.nboot), self.conf, rows)
+        ends = np.cumsum([len(x) for x in names.values()]).tolist()
+        parts = zip(names, [0, *ends], ends, strict=False)
+        return {key: table.iloc[start:stop].copy() for key, start, stop in parts}
+
+    def _folded(self, tables: list[pd.DataFrame], layout: Layout) -> Estimates:
         values = np.stack([table.to_numpy() for table in tables], axis=-1)
         array = layout.fold(values if self.nboot else values[:, 0])
         return pd.DataFrame(array, tables[0].index, layout.names[0]) if array.ndim == 2 else array
 
-    @classmethod
-    def _options_from_r(cls, fields: Fields) -> dict[str, Any]:
-        return {}
-
-    @classmethod
-    def from_r_fields(cls, fields: Fields) -> Self:
-        options = cls._options_from_r(fields) | {"nboot": fields.required("nboot", as_count)}
-        x = cls(
-            **{name: fields.required(name, _as_sample) for name in ("X1", "X2", "X")},
-            conf=fields.required("conf", as_number),
-            call=format_call(cls.function, **options),
-            **outputs_from_r(fields, cls._several_outputs),
-            **options,
-        )
-        if len(x.X) != len(x.blocks()) * len(x.X1) or (x.y is not None and len(x.y) != len(x.X)):
-            raise ValueError(f"the rows of X1, X and y do not match {x.call}")
-        for key in x._row_names() if x.y is not None else ():
-            setattr(x, key, fields.required(key, _as_estimates))
-        return x
-
-    def comparable(self) -> dict[str, Any]:
-        samples = {name: comparable_sample(self[name]) for name in ("X1", "X2", "X")}
-        return super().comparable() | samples
+    def _finish_reading(self, fields: Fields) -> None:
+        super()._finish_reading(fields)
+        rows = len(self.blocks()) * len(self.X1)
+        if len(self.X) != rows or (self.y is not None and len(self.y) != rows):
+            raise ValueError(f"the rows of X1, X and y do not match {self.call}")
+        if self.y is not None and (lacking := [x for x in self._row_names() if self[x] is None]):
+            raise ValueError(f"it lacks the field {lacking[0]!r}")
 
     def _table(self, key: str, at: tuple[int, ...]) -> pd.DataFrame:
         """The table `key` of the output at a position."""
@@ -182,8 +186,7 @@ class SobolDesign(SeveralOutputs):
         Examples
         --------
         >>> import pysensitivity as ps
-        >>> from pysensitivity import r
-        >>> X1, X2 = r.randomLHS(100, 8), r.randomLHS(100, 8)
+        >>> X1, X2 = ps.r.randomLHS(100, 8), ps.r.randomLHS(100, 8)
         >>> ps.soboljansen(ps.sobol_fun, X1, X2, nboot=100).to_frame("T").shape
         (8, 5)
         """
@@ -222,8 +225,7 @@ class SobolDesign(SeveralOutputs):
         Examples
         --------
         >>> import pysensitivity as ps
-        >>> from pysensitivity import r
-        >>> X1, X2 = r.randomLHS(100, 8), r.randomLHS(100, 8)
+        >>> X1, X2 = ps.r.randomLHS(100, 8), ps.r.randomLHS(100, 8)
         >>> ax = ps.sobolSalt(ps.sobol_fun, X1, X2, scheme="B").plot(choice=2)
         """
         self._told_tables()
@@ -243,14 +245,11 @@ class SobolDesign(SeveralOutputs):
         title = dict(self.layout.outputs())[at] if title is None and at else title
         return plot_indices(series, label, self._span, ax, ylim, title)
 
-    def _heading(self) -> str:
-        return self.call
-
     def _sections(self) -> list[str]:
         """The paragraphs of R's print that follow the number of runs."""
-        return [f"{_HEADINGS[key]}\n{self._printed(key)}" for key in self._captions()]
+        return [f"{_HEADINGS[key]}\n{self._printed_table(key)}" for key in self._captions()]
 
-    def _printed(self, key: str) -> str:
+    def _printed_table(self, key: str) -> str:
         table, layout = self[key], self.layout
         if not layout.shape:
             return format_table(table, "NA")
@@ -263,16 +262,7 @@ class SobolDesign(SeveralOutputs):
             pages = {x: pd.DataFrame(table[..., j], *axes) for j, x in enumerate(layout.labels(1))}
         return "\n".join(f", , {name}\n\n{format_table(x, 'NA')}\n" for name, x in pages.items())
 
-    def __repr__(self) -> str:
+    def _printed(self) -> str:
         if self.y is None:
-            return f"\nCall:\n{self.call}{self._before_tell}"
-        runs = f"Model runs: {len(self.y)} "
-        return "\n\n".join([f"\nCall:\n{self.call}", runs, *self._sections()])
-
-
-def _as_sample(value: Any) -> Sample:
-    return value.reset_index(drop=True) if isinstance(value, pd.DataFrame) else as_floats(value)
-
-
-def _as_estimates(value: Any) -> Table:
-    return as_table(value) if isinstance(value, pd.DataFrame) else as_floats(value)
+            return self._before_tell
+        return "\n\n".join(["", f"Model runs: {len(self.y)} ", *self._sections()])

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import sys
 from collections.abc import Callable
 from threading import Lock
 from typing import Any
@@ -18,11 +19,16 @@ def kernel(*, inner: bool = False) -> Callable[[jit.F], jit.F]:
     `inner` kernel is called only by other kernels, so it gets no entry point for Python either.
     """
 
+    wanted = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
+    # These options are not public, and only save time, so any that numba has dropped are left out.
+    known = getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None)
+    options = {
+        key: x for key, x in (wanted | {"forceinline": inner}).items() if hasattr(known, key)
+    }
+
     def decorate(function: jit.F) -> jit.F:
-        compiled: Any = jit.kernel()(function)
-        compiled.targetoptions.update(
-            _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=inner, forceinline=inner
-        )
+        compiled = jit.kernel()(function)
+        getattr(compiled, "targetoptions", {}).update(options)
         return compiled
 
     return decorate
@@ -69,7 +75,8 @@ class _Pause(event.Listener):  # type: ignore[misc]
 
 
 def _is_ours(compilation: Any) -> bool:
-    return str(compilation.data["dispatcher"].py_func.__module__).startswith(f"{__package__}.")
+    function = getattr(compilation.data.get("dispatcher"), "py_func", None)
+    return getattr(function, "__module__", "").startswith(f"{__package__}.")
 
 
 event.register("numba:compile", _Notice())

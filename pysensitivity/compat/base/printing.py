@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.types import Floats
+from ...core.types import Floats
 
 _DIGITS, _WIDTH = 7, 80
 
@@ -73,15 +73,19 @@ def format_call(function: str, **given: Any) -> str:
     return f"{function}({', '.join(f'{key} = {_brief(key, x)}' for key, x in given.items())})"
 
 
-def format_short_call(function: Callable[..., Any], /, **given: Any) -> str:
-    """The call of `function`, without the arguments that have their default value."""
+def non_default(function: Callable[..., Any], /, **given: Any) -> dict[str, Any]:
+    """The arguments of `function` that do not have their default value."""
     defaults = {key: x.default for key, x in inspect.signature(function).parameters.items()}
-    shown = {
+    return {
         key: x
         for key, x in given.items()
         if key not in defaults or not ((x is None or np.isscalar(x)) and x == defaults[key])
     }
-    return format_call(function.__name__, **shown)
+
+
+def format_short_call(function: Callable[..., Any], /, **given: Any) -> str:
+    """The call of `function`, without the arguments that have their default value."""
+    return format_call(function.__name__, **non_default(function, **given))
 
 
 def _brief(key: str, value: Any) -> str:

@@ -1,6 +1,6 @@
 """Outputs as a matrix (runs, k) or an array (runs, k, l), for the functions that take them in R.
 
-The estimators see one column for each output, k varying fastest. A `Layout` turns what they find
+The estimators see one column for each output, k varying fastest. A `Layout` turns their estimates
 back into R's arrays.
 """
 
@@ -8,21 +8,20 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .. import arguments
-from ..core.types import Floats
-from ..errors import ModelError, ModelInterrupt
-from ..validation.models import Model
-from ..validation.outputs import Outputs, design_outputs
-from ..validation.running import keeping_outputs, one_call, run_model
-from .designs import RDesign
-from .objects.fields import Fields, as_floats, as_texts
+from ... import arguments
+from ...core.types import Floats
+from ...errors import ModelError, ModelInterrupt
+from ...validation.models import Model
+from ...validation.outputs import Outputs
+from .design import RDesign
+from .fields import Field, Fields, as_texts
 
-Names = list[list[str] | None]
+Names: TypeAlias = Annotated[list[list[str] | None], Field(in_r=False)]
 _MODEL_NAMES = ("ycol{}", "ydim3_{}")  # R gives these to the unnamed outputs of a model.
 
 
@@ -69,12 +68,19 @@ SINGLE = Layout((), [])
 class SeveralOutputs(RDesign):
     """A design that takes several outputs if `_several_outputs` says so.
 
-    A subclass is a dataclass that also has the field `output_names`.
+    A subclass also declares the field `output_names`, and writes `_estimate_all`.
     """
 
-    output_names: Names
+    if TYPE_CHECKING:
+        output_names: Names
 
-    _skips_missing: ClassVar[bool] = False
+    @abstractmethod
+    def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
+        """As `_estimate`, for outputs that R lays out in this way."""
+
+    def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> dict[str, Any]:
+        estimates = self._estimate_all(outputs, layout)
+        return {"y": layout.fold(outputs.values), "output_names": layout.names, **estimates}
 
     @property
     def layout(self) -> Layout:
@@ -91,20 +97,13 @@ class SeveralOutputs(RDesign):
             given = y if np.iterable(y) else given
             return _flat(y, row_axes)
 
-        runner, n = replace(model, function=flattened), len(self.X)
-        with _unflattened_on_failure(lambda: _shape(given, row_axes)):
-            try:
-                outputs = run_model(runner, one_call(runner, self.X.copy()), n, self, several=True)
-            except ModelError as error:
-                outputs = self._with_missing_values(error)
+        def complete(outputs: Outputs) -> None:
             layout = _layout(given, row_axes, outputs)
-            names: Names = [
-                layout.labels(axis, _MODEL_NAMES[axis]) for axis in range(len(layout.shape))
-            ]
-            with keeping_outputs(self, lambda: outputs):
-                if np.isfinite(outputs.values).all():
-                    self._check_own_runs(outputs)
-                self._estimate(outputs, Layout(layout.shape, names))
+            names: Names = [layout.labels(j, _MODEL_NAMES[j]) for j in range(len(layout.shape))]
+            vars(self).update(self._estimate(outputs, Layout(layout.shape, names)))
+
+        with _unflattened_on_failure(lambda: _shape(given, row_axes)):
+            self._run(replace(model, function=flattened), complete)
         return self
 
     def tell(self, y: Any = None) -> Self:
@@ -112,28 +111,19 @@ class SeveralOutputs(RDesign):
             return super().tell(y)
         given = self.y if y is None else y
         with _unflattened_on_failure(lambda: _shape(given, 1)):
-            try:
-                outputs = design_outputs(_flat(given, 1), len(self.X), self, several=True)
-            except ModelError as error:
-                outputs = self._with_missing_values(error)
+            outputs = self._read_outputs(_flat(given, 1))
             layout = _layout(given, 1, outputs)
             if y is None and layout.takes(self.output_names):
                 layout = Layout(layout.shape, self.output_names)
-            self._estimate(outputs, layout)
+            vars(self).update(self._estimate(outputs, layout))
         return self
 
-    def _with_missing_values(self, error: ModelError) -> Outputs:
-        """The outputs in an error about missing values alone, if this estimator skips those."""
-        values = error.y.reshape(len(error.y), -1)
-        stopped = error.__cause__ is not None or error.returned is not None
-        if not self._skips_missing or stopped or np.isinf(values).any():
-            raise error
-        k = values.shape[1]
-        return Outputs(values, [f"Y{j + 1}" for j in range(k)] if k > 1 else None)
-
-    @abstractmethod
-    def _estimate(self, outputs: Outputs, layout: Layout = SINGLE) -> None:
-        """Set `y`, `output_names` and the estimates, but only once nothing can fail any more."""
+    def _finish_reading(self, fields: Fields) -> None:
+        super()._finish_reading(fields)
+        if np.ndim(self.y) > 1:
+            names = [axis.value() for axis in fields.items["y"].marks("dimnames")]
+            further = names[1:] or [None] * (self.y.ndim - 1)
+            self.output_names = [None if x is None else as_texts(x) for x in further]
 
     def _by_output(self, table_of: Callable[[tuple[int, ...]], pd.DataFrame]) -> pd.DataFrame:
         """The table of a single output, or those of several, one below the other."""
@@ -184,12 +174,3 @@ def _layout(y: Any, row_axes: int, outputs: Outputs) -> Layout:
         keys = y.index
     named = len(keys) == k and list(keys) != list(range(k))
     return Layout((k,), [[str(key) for key in keys] if named else None])
-
-
-def outputs_from_r(fields: Fields, several: bool) -> dict[str, Any]:
-    """The fields `y` and `output_names`."""
-    y = fields.optional("y", as_floats)
-    if y is None or y.ndim == 1 or not several:
-        return {"y": None if y is None else y.ravel(), "output_names": []}
-    found = [axis.value() for axis in fields.items["y"].marks("dimnames")] or [None] * y.ndim
-    return {"y": y, "output_names": [None if x is None else as_texts(x) for x in found[1:]]}

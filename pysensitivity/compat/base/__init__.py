@@ -1,0 +1,1 @@
+"""What all of R's functions are built on: fields, results, designs and the bootstrap."""
