@@ -233,12 +233,12 @@ def morris_fun(
 def _morris_coefficients(**given: ArrayLike | None) -> list[Floats]:
     # NumPy promises that this older generator gives the same numbers in every version.
     normals = np.random.RandomState(1991).standard_normal(421)
-    own = {"b0": normals[:1], "b1": normals[1:21], "b2": normals[21:].reshape(20, 20)}
-    own["b1"][:10], own["b2"][:6, :6] = 20, -15
+    betas = {"b0": normals[:1], "b1": normals[1:21], "b2": normals[21:].reshape(20, 20)}
+    betas["b1"][:10], betas["b2"][:6, :6] = 20, -15
     for name, value in given.items():
         if value is not None:
             array = np.atleast_1d(arguments.numbers(value, name))
-            if array.shape != own[name].shape:
-                raise ValueError(f"{name} must have shape {own[name].shape}; got {array.shape}.")
-            own[name] = array
-    return [own["b0"][0], own["b1"], own["b2"]]
+            if array.shape != betas[name].shape:
+                raise ValueError(f"{name} must have shape {betas[name].shape}; got {array.shape}.")
+            betas[name] = array
+    return [betas["b0"][0], betas["b1"], betas["b2"]]

@@ -75,10 +75,10 @@ def triangles(values: Floats, counts: Floats) -> Floats:
     basis = with_intercept(values)
     factor = orthogonalise(basis, COLLINEAR)
     roots = cholesky(_cross_products(basis, counts))
-    found = _as_correlations(roots.swapaxes(1, 2) @ factor)
+    factors = _as_correlations(roots.swapaxes(1, 2) @ factor)
     for b in np.flatnonzero(np.einsum("bii->bi", roots).min(axis=1) < _SAFE_PIVOT):
-        found[b] = triangle(values, counts[b])
-    return found
+        factors[b] = triangle(values, counts[b])
+    return factors
 
 
 def _cross_products(columns: Floats, counts: Floats) -> Floats:

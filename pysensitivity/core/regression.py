@@ -41,8 +41,8 @@ def standardised_slopes(triangle: Floats) -> Floats:
 
 def semi_partial_correlations(triangle: Floats) -> Floats:
     """The correlation s of the output with what the other inputs leave of each input."""
-    found = standardised_slopes(triangle) / np.linalg.norm(_inverse(triangle), axis=-1)
-    return np.where(collinear(triangle), np.nan, found)
+    correlations = standardised_slopes(triangle) / np.linalg.norm(_inverse(triangle), axis=-1)
+    return np.where(collinear(triangle), np.nan, correlations)
 
 
 def partial_correlations(triangle: Floats) -> Floats:

@@ -69,9 +69,9 @@ def _lengths(points: Floats, weights: Floats, a: int, count: int) -> Floats:
     """`_length` from point `a` to each of the first `count`, in loops that are vectorised."""
     totals = np.zeros(count)
     for j in range(len(weights)):
-        column, own, weight = points[j], points[j, a], weights[j]
+        column, origin, weight = points[j], points[j, a], weights[j]
         for b in range(count):
-            totals[b] += _term(own - column[b], weight)
+            totals[b] += _term(origin - column[b], weight)
     for b in range(count):
         totals[b] = math.sqrt(totals[b])
     return totals
@@ -105,16 +105,16 @@ def _moves(tour: _Tour, i: int, count: int) -> Ints:
     n, reach = len(rows), min(count + 1, len(rows))
     from_start = _lengths(points, weights, i, reach)
     from_end = _lengths(points, weights, (i + 1) % n, reach)
-    moves, found = np.empty((2 * count, 4), np.int64), 0
+    moves, n_moves = np.empty((2 * count, 4), np.int64), 0
     for j in range(count):
         after, removed = j + 1 if j + 1 < n else 0, edges[i] + edges[j]
         enough = removed - max(_LEAST_GAIN / 2, _ROUNDING * removed)
         for c, d in ((j, after), (after, j)):
             if from_start[c] + from_end[d] < enough and 1 < abs(i - j) < n - 1:
-                moves[found, 0], moves[found, 1] = rows[i], rows[(i + 1) % n]
-                moves[found, 2], moves[found, 3] = rows[c], rows[d]
-                found += 1
-    return moves[:found].copy()
+                moves[n_moves, 0], moves[n_moves, 1] = rows[i], rows[(i + 1) % n]
+                moves[n_moves, 2], moves[n_moves, 3] = rows[c], rows[d]
+                n_moves += 1
+    return moves[:n_moves].copy()
 
 
 @kernel()

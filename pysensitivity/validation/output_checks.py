@@ -225,9 +225,9 @@ def _few_rows(y: Floats) -> str | None:
     rows = rows[np.argsort(-squares[rows], kind="stable")]
     shares, gaps = np.cumsum(squares[rows[:-1]]) / whole, squares[rows]
     apart = (gaps[:-1] > _FAR_OFF**2 * gaps[1:]) & (shares > 0.5)
-    if not (found := apart if apart.any() else shares > _NEARLY_ALL).any():
+    if not (dominant := apart if apart.any() else shares > _NEARLY_ALL).any():
         return None
-    count = int(found.argmax()) + 1
+    count = int(dominant.argmax()) + 1
     return (
         f"has a variance of which {shares[count - 1]:.0%} comes from {count} of its {len(y):,} "
         "rows: "

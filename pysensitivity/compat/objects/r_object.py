@@ -21,8 +21,8 @@ class RObject(ABC):
 
     def marks(self, name: str) -> list[Any]:
         """An attribute as a list, which is empty if there is none."""
-        found = self.attribute(name)
-        contents = None if found is None else found.contents()
+        attribute = self.attribute(name)
+        contents = None if attribute is None else attribute.contents()
         return contents.tolist() if isinstance(contents, np.ndarray) else contents or []
 
     def value(self) -> Any:

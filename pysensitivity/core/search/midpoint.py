@@ -138,7 +138,7 @@ def _search(
 ) -> None:
     """Go depth first, to the near child first. A far child waits with a bound on its distance."""
     points, _, links, cuts = tree
-    distances, found, waiting, bounds = room
+    distances, candidates, waiting, bounds = room
     k = len(out)
     zero = k - k  # A literal 0 would make numba compile insert_sorted a second time.
     for turn in turns:
@@ -162,8 +162,8 @@ def _search(
                 gap = points[query, j] - points[~node, j]
                 distance += gap * gap
             if distance < worst:
-                insert_sorted(distances, found, zero, count, distance, ~node)
+                insert_sorted(distances, candidates, zero, count, distance, ~node)
                 count += count < k
                 worst = distances[k - 1] if count == k else np.inf
         for i in range(k):
-            out[i, turn] = found[i]
+            out[i, turn] = candidates[i]

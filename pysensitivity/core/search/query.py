@@ -43,21 +43,21 @@ def query_tree(
     """
     points, first, rows, place, low, high, levels = tree
     columns, _, _, query = metric
-    cases, distances, found = doubts
+    cases, distances, candidates = doubts
     gaps, node, pending = path
     k, n_doubts = len(out), 0
     start = k - k  # A literal 0 would make numba compile insert_sorted a second time.
 
     for done in range(len(turns)):
-        if start + len(first) > len(found):
+        if start + len(first) > len(candidates):
             return done, n_doubts
         turn = turns[done]
-        own = place[queries[turn]]
-        home = own >> LANE_BITS
+        query_point = place[queries[turn]]
+        home = query_point >> LANE_BITS
         for j in range(len(columns)):
-            query[j] = points[home, columns[j], own & _LANE]
+            query[j] = points[home, columns[j], query_point & _LANE]
         limit = 0.0
-        if first[own + 1] - first[own] < k:
+        if first[query_point + 1] - first[query_point] < k:
             points_within(points, home, metric, limit, gaps)
             for _i in range(k - 1 if k <= LANES else LANES):
                 limit = next_above(gaps, limit)
@@ -71,7 +71,7 @@ def query_tree(
                 near &= near - 1
                 gap = gaps[0, lane]
                 if gap <= limit:
-                    insert_sorted(distances, found, start, stop, gap, chunk * LANES + lane)
+                    insert_sorted(distances, candidates, start, stop, gap, chunk * LANES + lane)
                     stop += 1
                     if stop - start >= k:
                         bound = widen(distances[start + k - 1])
@@ -105,7 +105,7 @@ def query_tree(
                 pending[level] = allowed & boxes_within(low, high, at, metric, limit, gaps, level)
 
         for i in range(start, start + k):
-            point = found[i]
+            point = candidates[i]
             repeated = first[point + 1] - first[point] > 1
             if repeated or (i + 1 < stop and distances[i + 1] <= widen(distances[i])):
                 cases[n_doubts, 0], cases[n_doubts, 1], cases[n_doubts, 2] = turn, start, stop

@@ -82,7 +82,7 @@ class Space:
             done, count = query_tree(tree, metric, queries, turns[:step], out, doubts, path)
             turns = turns[done:]
             if count:
-                left = Doubts(cases[:count], doubts.distances, doubts.found)
+                left = Doubts(cases[:count], doubts.distances, doubts.candidates)
                 self._settle(search, tree, metric, summed, left, out, drawn)
         return out
 
@@ -123,7 +123,7 @@ class Space:
         settle(tree.first, tree.rows, doubts, tolerant, ranks, keys, room, out)
         if len(drawn) and len(cases := doubts.cases[tied]):
             keys = np.arange(1, 2 * len(search.queries), 2, dtype=np.uint64)
-            doubts = Doubts(cases, doubts.distances, doubts.found)
+            doubts = Doubts(cases, doubts.distances, doubts.candidates)
             settle(tree.first, tree.rows, doubts, True, _NO_RANKS, keys, room, drawn)
 
     def nearest_each(

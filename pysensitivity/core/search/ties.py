@@ -32,13 +32,13 @@ class Rounding(IntEnum):
 class Doubts(NamedTuple):
     """The queries that the fast pass left open.
 
-    A row of `cases` has a query's number, and the start and the end of its stretch of `found` and
-    `distances`. That stretch has every point that could be among its nearest, nearest first.
+    A row of `cases` has a query's number, and the start and the end of its stretch of `candidates`
+    and `distances`. That stretch has every point that could be among its nearest, nearest first.
     """
 
     cases: Ints
     distances: Floats
-    found: Ints
+    candidates: Ints
 
 
 @kernel(inner=True)
@@ -63,13 +63,13 @@ def shortlist(first: Ints, doubts: Doubts, k: int, tied: Bools) -> None:
 
     `tied` gets whether more than `k` rows are left, so that a tie decides who they are.
     """
-    cases, distances, found = doubts
+    cases, distances, candidates = doubts
     for case in range(len(cases)):
         end, stop, limit, total = cases[case, 1], cases[case, 2], 0.0, 0
         while end < stop and (total < k or distances[end] <= limit):
             if total < k:
                 limit = widen(distances[end])
-            total += first[found[end] + 1] - first[found[end]]
+            total += first[candidates[end] + 1] - first[candidates[end]]
             end += 1
         cases[case, 2], tied[case] = end, total > k
 
@@ -88,23 +88,23 @@ def round_exactly(
     `owners` has each case's own point, and `summed` the order in which the terms are added.
     `extended` is True or None, since numba leaves out a branch only if it tests for None.
     """
-    cases, distances, found = doubts
+    cases, distances, candidates = doubts
     columns, weights, n_real, terms = metric
     zero = n_real - n_real  # A literal 0 would make numba compile extended_sum a second time.
     for case in range(len(cases)):
-        own, start = owners[case], cases[case, 1]
+        query_point, start = owners[case], cases[case, 1]
         for i in range(start, cases[case, 2]):
-            point, total = found[i], 0.0
+            point, total = candidates[i], 0.0
             for j in summed:
                 gap = points[point >> LANE_BITS, columns[j], point & (LANES - 1)]
-                gap -= points[own >> LANE_BITS, columns[j], own & (LANES - 1)]
+                gap -= points[query_point >> LANE_BITS, columns[j], query_point & (LANES - 1)]
                 terms[j] = gap * gap if j < n_real else weights[j] * (gap != 0.0)
                 total += terms[j]
             if extended is None:
                 total = math.sqrt(total)
             elif total:
                 total = extended_sum(terms, zero, n_real) + extended_sum(terms, n_real, len(terms))
-            insert_sorted(distances, found, start, i, total, point)
+            insert_sorted(distances, candidates, start, i, total, point)
 
 
 @kernel(inner=True)
@@ -131,7 +131,7 @@ def settle(
     Among tied rows, `keys[t]` seeds a uniform choice. If `keys` is empty, the lowest `ranks[t]`
     win, or the lowest rows if that is empty too. `room` has two arrays of k + 1 places.
     """
-    cases, distances, found = doubts
+    cases, distances, candidates = doubts
     scores, chosen = room
     for case in range(len(cases)):
         turn, start, end = cases[case, 0], cases[case, 1], cases[case, 2]
@@ -141,21 +141,21 @@ def settle(
             edge = widen(distances[start]) if tolerant else distances[start]
             stop, tied, filled = start, 0, taken
             while stop < end and distances[stop] <= edge:
-                tied += first[found[stop] + 1] - first[found[stop]]
+                tied += first[candidates[stop] + 1] - first[candidates[stop]]
                 stop += 1
             wanted = filled + tied if filled + tied < len(out) else len(out)
             while len(keys) and taken < wanted:
                 state += np.uint64(0x9E3779B97F4A7C15)
                 draw, i = np.int64(_split_mix(state) >> np.uint64(1)) % tied, start
-                while draw >= first[found[i] + 1] - first[found[i]]:
-                    draw -= first[found[i] + 1] - first[found[i]]
+                while draw >= first[candidates[i] + 1] - first[candidates[i]]:
+                    draw -= first[candidates[i] + 1] - first[candidates[i]]
                     i += 1
-                chosen[taken], fresh = rows[first[found[i]] + draw], 1
+                chosen[taken], fresh = rows[first[candidates[i]] + draw], 1
                 for i in range(filled, taken):
                     fresh &= chosen[i] != chosen[taken]
                 taken += fresh
             for i in range(start, start if len(keys) else stop):
-                for member in range(first[found[i]], first[found[i] + 1]):
+                for member in range(first[candidates[i]], first[candidates[i] + 1]):
                     row = rows[member]
                     score = 1.0 * (ranks[turn, row] if len(ranks) else row)
                     if taken < wanted or score < scores[wanted - 1]:
