@@ -9,10 +9,10 @@ from ..core.subsets import members
 from ..core.types import Floats, Ints
 from ..core.uncertainty import Tally, independent_sum
 
+# These only bound the work and the memory.
 _MOST_ELEMENTS = 1 << 15  # The elements of all the outputs count together.
 _ORDER_WORK = 1 << 26  # The residuals that the orders may take, in one fold.
-_MOST_COMPONENTS = 16
-_PAIRS = (16, 256)
+_MOST_COMPONENTS, _PAIRS = 16, (16, 256)
 
 
 def lists_subsets(p: int, outputs: int) -> bool:
@@ -31,8 +31,8 @@ def choose_subsets(p: int, rows: int, outputs: int, rng: np.random.Generator) ->
     return Subsets(~end_subsets(p), np.stack([orders, orders[:, ::-1]], axis=1).reshape(-1, p))
 
 
-def from_totals(totals: Totals, counts: Ints) -> Elements:
-    """The means over the rows, of which each replicate has `counts`, with their errors."""
+def from_totals(totals: Totals, counts: Floats | Ints) -> Elements:
+    """The means over the rows, whose weight in each replicate is `counts`, with their errors."""
     elements, replicates = _means(totals.listed, counts), [len(counts)]
     if not len(totals.by_order):
         return Elements(subset_aggregation(elements), elements, elements[-1].copy(), replicates)
@@ -54,5 +54,5 @@ def principal_components(y: Floats) -> Floats:
     return components[:_MOST_COMPONENTS][sizes[:_MOST_COMPONENTS] > 1e-3]
 
 
-def _means(sums: Floats, counts: Ints) -> Floats:
+def _means(sums: Floats, counts: Floats | Ints) -> Floats:
     return Tally.of_sums(sums, counts).estimates()

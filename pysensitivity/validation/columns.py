@@ -45,15 +45,14 @@ def as_frame(data: Any, name: str) -> pd.DataFrame:
             return pd.DataFrame(data if isinstance(data, dict) else _rows(data))
         array = np.asanyarray(data)
         if array.dtype.kind in "iuf":  # pandas takes neither half floats nor foreign byte orders.
-            array = array.astype(
-                array.dtype.newbyteorder("=") if array.dtype.kind != "f" else float
-            )
+            native = array.dtype.newbyteorder("=")
+            array = array.astype(float if array.dtype.kind == "f" else native)
         if array.ndim in (1, 2):
             return pd.DataFrame(array)
     except ValueError as error:
         raise ValueError(f"{name} is not a table with rows of one length: {error}") from None
-    found = f"shape {array.shape}" if array.ndim else f"a {type(data).__name__}"
-    raise ValueError(f"{name} must be an array, a list or a data frame of rows; got {found}.")
+    given = f"shape {array.shape}" if array.ndim else f"a {type(data).__name__}"
+    raise ValueError(f"{name} must be an array, a list or a data frame of rows; got {given}.")
 
 
 def _rows(data: Any) -> Any:
@@ -91,7 +90,7 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
             if fault:
                 warn(f"{where} has {len(levels)} categories, and {fault}")
         return Column(np.where(codes < 0, np.nan, codes), "factor")
-    content = pd.api.types.infer_dtype(series, skipna=True)
+    content = "boolean" if series.dtype.kind == "b" else pd.api.types.infer_dtype(series)
     if series.dtype.kind == "c" or content == "complex":
         raise TypeError(f"{where} is complex; pass its real and imaginary parts, or its modulus.")
     if series.dtype.kind in "mM" or content in _DATES:
@@ -104,9 +103,7 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
         return encode(series.astype("category"), where, labels=True)
     if series.dtype.kind in "biuf" or content in _NUMERIC or content == "boolean":
         values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
-        return Column(
-            values, "boolean" if series.dtype.kind == "b" or content == "boolean" else "real"
-        )
+        return Column(values, "boolean" if content == "boolean" else "real")
     try:
         codes, levels = pd.factorize(series)
     except (TypeError, NotImplementedError):

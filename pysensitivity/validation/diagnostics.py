@@ -5,6 +5,7 @@ import unicodedata
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import arguments
 from ..core.subsets import row_keys
@@ -44,6 +45,9 @@ def warn_of_sample(table: Table, distinct: Ints, y: Floats, neighbours: bool = T
 def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
     """Identifiers, constants and the output itself."""
     n = len(table.values)
+    if distinct.max() == 1:
+        warn("Every column of X is constant, so X explains nothing and the effects mean nothing.")
+        return
     for name, kind, count, column in zip(
         table.names, table.kinds, distinct, table.values.T, strict=True
     ):
@@ -90,13 +94,11 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
     n = len(table.values)
     if not FEW_VALUES < distinct.max() <= (1 - _COPIED_SHARE) * n:
         return
-    rows = row_keys(table.values + 0.0)  # Adding 0 turns -0.0 into 0.0.
-    repeats = np.unique(rows, return_counts=True)[1]
-    if (copies := n - len(repeats)) < _COPIED_SHARE * n:
+    rows = np.unique(row_keys(table.values + 0.0), return_inverse=True)[1]  # -0.0 + 0 is 0.0.
+    if (copies := n - 1 - rows.max()) < _COPIED_SHARE * n:
         return
-    by_column = (np.unique(column, return_counts=True)[1] for column in table.values.T)
-    chance = np.prod([_share_of_equal_pairs(counts) for counts in by_column])
-    if _share_of_equal_pairs(repeats) > _BEYOND_CHANCE * chance:
+    chance = np.prod([share_of_equal_pairs(column) for column in table.values.T])
+    if share_of_equal_pairs(rows) > _BEYOND_CHANCE * chance:
         warn(
             f"{copies:,} of the {n:,} rows of X repeat another row, as replicates or a resample "
             "do. A row's neighbours are then its own copies, which makes the effects look equal. "
@@ -104,9 +106,9 @@ def _warn_of_copied_rows(table: Table, distinct: Ints) -> None:
         )
 
 
-def _share_of_equal_pairs(counts: Ints) -> float:
-    n = int(counts.sum())
-    return float(counts @ (counts - 1)) / (n * (n - 1))
+def share_of_equal_pairs(values: Floats | Ints) -> float:
+    counts = np.bincount(pd.factorize(values)[0])
+    return float(counts @ (counts - 1)) / (len(values) * (len(values) - 1))
 
 
 def _warn_of_similar_labels(table: Table) -> None:

@@ -133,10 +133,10 @@ def _refuse_misread_file(frame: pd.DataFrame) -> None:
                 _refuse_split(f"a single column, of text such as {value[:60]!r}", separator)
 
 
-def _refuse_split(found: str, separator: str) -> None:
+def _refuse_split(symptom: str, separator: str) -> None:
     shown = f'r"{separator}"' if "\\" in separator else repr(separator)
     raise ValueError(
-        f"X has {found}, so its file was split at the wrong character. Read it with "
+        f"X has {symptom}, so its file was split at the wrong character. Read it with "
         f'pandas.read_csv(path, sep={shown}), adding decimal="," if its numbers have a decimal '
         "comma, as those of R's write.csv2 do."
     )

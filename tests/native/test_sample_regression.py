@@ -102,7 +102,7 @@ def test_the_rows_of_a_saltelli_design():
     U = np.vstack([A, B, *(np.where(np.arange(5) == i, B, A) for i in range(5))])
     result = analysed(U, 2 * U[:, 0] + U[:, 1])
     assert_within_errors(result.to_frame(), [0.8, 0.2, 0, 0, 0], largest=0.03)
-    assert "400 sets of rows" in " ".join(str(result).split())
+    assert "400 independent clusters" in " ".join(str(result).split())
 
 
 def test_scenarios_crossed_with_policies():
@@ -122,8 +122,32 @@ def test_copies_of_rows_add_no_evidence():
 def test_copies_of_rounded_rows_add_no_evidence():
     U = np.random.default_rng(0).integers(100, size=(100, 3))
     copies = analysed(U.repeat(3, axis=0), U.repeat(3, axis=0) @ LINEAR)
-    assert "100 sets of rows" in " ".join(str(copies).split())
+    assert "that of 100 rows" in " ".join(str(copies).split())
     np.testing.assert_allclose(copies.to_frame(), analysed(U, U @ LINEAR).to_frame(), atol=0.01)
+
+
+def test_copies_count_as_often_as_they_occur():
+    rng = np.random.default_rng(0)
+    Z = rng.normal(size=(400, 2))
+    chances = np.exp(-1.2 * Z[:, 0] ** 2)
+    Z = Z[rng.choice(400, 4000, p=chances / chances.sum())]
+    frame = analysed(Z, Z.sum(axis=1)).to_frame()
+    assert_within_errors(frame, shares(1 / 3.4, 1), largest=0.04)
+    assert frame.std_error.min() > 0.012  # Independent rows would give 0.006.
+
+
+def test_a_common_row_of_zeros_is_no_copy():
+    rng = np.random.default_rng(0)
+    Z = rng.normal(size=(2000, 2)) * (rng.random((2000, 1)) < 0.6)
+    result = analysed(Z, Z @ [1, 2])
+    assert result.variance == pytest.approx(3, rel=0.1)
+    assert_within_errors(result.to_frame(), [0.2, 0.8], largest=0.02)
+
+
+def test_a_column_that_stands_in_through_a_curve():
+    a, e, c = np.random.default_rng(0).normal(size=(3, 4000))
+    Z = np.column_stack([a, a**2 + 0.3 * e, c])
+    assert_within_errors(analysed(Z, Z[:, 1] + c).to_frame(), shares(1, 1.09, 1), largest=0.02)
 
 
 def test_repeated_rows_measure_the_noise():
@@ -204,6 +228,41 @@ def test_an_option_of_neighbours_chooses_them(option):
     assert analysed(rows, y, **option).to_frame().equals(expected)
     with pytest.warns(ps.InputWarning, match=f"{next(iter(option))} has no effect"):
         analysed(rows, y, variant="regression", **option)
+
+
+@pytest.mark.parametrize("variant", [None, "knn"])
+def test_a_variant_named_as_the_estimator(variant):
+    expected = analysed(X[:200], total(X[:200]), variant="knn").to_frame()
+    found = analysed(X[:200], total(X[:200]), estimator="knn", variant=variant).to_frame()
+    assert found.equals(expected)
+
+
+def test_inputs_choose_the_emulator_beside_any_other_option():
+    inputs = ps.Independent([stats.uniform(), stats.uniform(), stats.bernoulli(0.5)])
+    U = inputs.sample(64, rng=0)
+    assert analysed(U, U @ LINEAR, inputs=inputs, categorical=[2]).variant == "emulator"
+    with pytest.warns(ps.InputWarning, match="(budget|n_neighbors) has no effect"):
+        result = analysed(U, U @ LINEAR, inputs=inputs, budget=900, n_neighbors=3)
+    assert result.variant == "emulator"
+
+
+def test_many_rows_of_few_points_with_their_distribution():
+    inputs = ps.Independent([stats.poisson(0.3), stats.bernoulli(0.5)])
+    K = inputs.sample(5000, rng=0)
+    # The main effects have the variances 0.075 and 0.0225, and the interaction 0.075.
+    result = analysed(K, K[:, 0] * K[:, 1], inputs=inputs)
+    np.testing.assert_allclose(result.effects, shares(0.1125, 0.06), atol=0.005)
+    with pytest.raises(ValueError, match="too few distinct rows: 5"):
+        analysed(np.tile(X[:5], (50, 1)), np.tile(total(X[:5]), 50), inputs=GAUSSIAN)
+
+
+@pytest.mark.parametrize("variant", ["regression", "knn"])
+@pytest.mark.parametrize("seed", range(3))
+def test_constant_columns_get_only_our_warnings(variant, seed):
+    with pytest.warns(ps.InputWarning) as caught:
+        str(analysed(np.ones((200, 3)), X[:200, seed], noise=True, variant=variant))
+    assert {warning.category for warning in caught} == {ps.InputWarning}
+    assert "Every column of X is constant" in str(caught[0].message)
 
 
 def test_a_model_beside_y_is_idle():

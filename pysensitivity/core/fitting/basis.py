@@ -1,8 +1,8 @@
-"""Factors: centred functions of one column, whose products are the terms of an expansion."""
+"""Basis functions: centred functions of one column, whose products are an expansion's terms."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,13 +11,13 @@ from scipy.special import ndtr
 from ..types import Bools, Floats, Ints
 
 Term = tuple[int, ...]
-"""The numbers of its factors, in ascending order. The constant is the empty term."""
+"""The numbers of its basis functions, in ascending order. The constant is the empty term."""
 
-_HIGHEST_DEGREE = 16
-_LEAST_DEGREE = 3
-_MOST_LABELS = 200
-LOG_RANK = 1.5  # This is the rank of the logarithm of a column, whose own rank is 1.
-_TAME = 30  # Beyond this kurtosis, a few rows decide a factor's coefficient.
+LOG_RANK = 1.5  # The logarithm of a column is less likely than it, and likelier than its square.
+_MOST_LABELS = 200  # This bounds the work. A transformation serves the rarer labels.
+# The degrees and thresholds in this module were chosen by trial, on smooth, rough and long-tailed
+# test models. Beyond the kurtosis _TAME, a few rows decide a function's coefficient.
+_HIGHEST_DEGREE, _LEAST_DEGREE, _TAME = 16, 3, 30
 
 
 class DiscreteLaw(NamedTuple):
@@ -27,24 +27,20 @@ class DiscreteLaw(NamedTuple):
     weights: Floats
 
     @classmethod
-    def of_sample(cls, column: Floats) -> "DiscreteLaw":
-        values, counts = np.unique(column, return_counts=True)
-        return cls(values, counts / len(column))
+    def of_sample(cls, column: Floats, weights: Floats | None = None) -> "DiscreteLaw":
+        values, codes = np.unique(column, return_inverse=True)
+        totals = np.bincount(codes, weights)
+        return cls(values, totals / totals.sum())
 
     def clipped(self, low: float, high: float) -> "DiscreteLaw":
-        values, codes = np.unique(np.clip(self.values, low, high), return_inverse=True)
-        return DiscreteLaw(values, np.bincount(codes, self.weights).astype(np.float64))
+        return self.of_sample(np.clip(self.values, low, high), self.weights)
 
     def quantile(self, share: float) -> float:
         return float(self.values[np.searchsorted(np.cumsum(self.weights)[:-1], share)])
 
-    def kurtosis(self, values: Floats) -> float:
-        squares = np.square((values - self.weights @ values) / np.ptp(values))
-        return float(self.weights @ np.square(squares) / (self.weights @ squares) ** 2)
-
 
 class Family(Protocol):
-    """Some factors of one `column`. A low rank says that a factor is simple, and so likely."""
+    """Some functions of one `column`. A low rank says that a function is simple, and so likely."""
 
     @property
     def column(self) -> int: ...
@@ -53,7 +49,23 @@ class Family(Protocol):
     def ranks(self) -> Floats: ...
 
     def __call__(self, x: Floats, count: int) -> Floats:
-        """The first `count` factors at `x`: shape (count, rows)."""
+        """The first `count` functions at `x`: shape (count, rows)."""
+
+
+@dataclass(frozen=True)
+class Warp:
+    """x, log x or arcsinh x. With a `width`, a normal distribution function then bounds it."""
+
+    kind: str = "identity"
+    unit: float = 1.0
+    centre: float = 0.0
+    width: float = 0.0
+
+    def __call__(self, x: Floats) -> Floats:
+        if self.kind == "log":
+            x = np.log(np.maximum(x, self.unit))
+        x = np.arcsinh(x / self.unit) if self.kind == "arcsinh" else x
+        return ndtr((x - self.centre) / self.width) if self.width else x
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +74,7 @@ class Polynomials:
 
     column: int
     ranks: Floats
-    warp: Callable[[Floats], Floats]
+    warp: Warp
     centres: Floats
     norms: Floats
     kurtosis: float  # This is the kurtosis of the polynomial of degree 1.
@@ -92,9 +104,9 @@ class Indicators:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """All the factors, numbered through their families in turn.
+    """All the basis functions, numbered through their families in turn.
 
-    `laws` has each column's law, under which its factors have the mean 0 and the variance 1.
+    `laws` has each column's law, under which its functions have the mean 0 and the variance 1.
     `plain` lists those of an ordinary linear regression.
     """
 
@@ -105,7 +117,7 @@ class Basis:
 
     @cached_property
     def starts(self) -> Ints:
-        """The number of each family's first factor, and then the count of all."""
+        """The number of each family's first function, and then the count of all."""
         return np.cumsum([0, *(len(family.ranks) for family in self.families)])
 
     @cached_property
@@ -118,19 +130,20 @@ class Basis:
         return np.concatenate([[], *(family.ranks for family in self.families)])
 
     def table(self, X: Floats) -> Floats:
-        """Every factor at the rows of `X`: shape (factors, rows)."""
+        """Every function at the rows of `X`: shape (functions, rows)."""
         parts = [family(X[:, family.column], len(family.ranks)) for family in self.families]
         return np.vstack([np.empty((0, len(X))), *parts])
 
     def some(self, numbers: Iterable[int], columns: Sequence[Floats] | Floats) -> dict[int, Floats]:
-        """The factors of these numbers, each at the values that `columns` has for its column."""
-        wanted, found = np.array(sorted(set(numbers)), np.int64), dict[int, Floats]()
+        """The functions of these numbers, each at the values that `columns` has for its column."""
+        wanted, values = np.array(sorted(set(numbers)), np.int64), dict[int, Floats]()
         owners = np.searchsorted(self.starts, wanted, side="right") - 1
         for owner in np.unique(owners):
-            own, family, start = wanted[owners == owner], self.families[owner], self.starts[owner]
-            rows = family(np.ascontiguousarray(columns[family.column]), own[-1] - start + 1)
-            found |= dict(zip(own.tolist(), rows[own - start], strict=True))
-        return found
+            these, family = wanted[owners == owner], self.families[owner]
+            places = these - self.starts[owner]
+            rows = family(np.ascontiguousarray(columns[family.column]), places[-1] + 1)
+            values |= dict(zip(these.tolist(), rows[places], strict=True))
+        return values
 
     def terms_at(self, terms: Sequence[Term], X: Floats) -> Floats:
         """The terms at the rows of `X`: shape (terms, rows)."""
@@ -138,27 +151,27 @@ class Basis:
 
     def supports(self, terms: Sequence[Term]) -> Bools:
         """The columns that each term reads: shape (terms, columns)."""
-        found = np.zeros((len(terms), len(self.laws)), bool)
-        for row, term in zip(found, terms, strict=True):
+        read = np.zeros((len(terms), len(self.categorical)), bool)
+        for row, term in zip(read, terms, strict=True):
             row[self.column[list(term)]] = True
-        return found
+        return read
 
     def extended(self, families: Iterable[Family]) -> "Basis":
         return replace(self, families=(*self.families, *families))
 
 
 def products(table: Floats | Mapping[int, Floats], terms: Sequence[Term], rows: int) -> Floats:
-    """The terms, from the values of their factors."""
-    found = np.empty((len(terms), rows), getattr(table, "dtype", np.float64))
-    for row, term in zip(found, terms, strict=True):
+    """The terms, from the values of their functions."""
+    values = np.empty((len(terms), rows), getattr(table, "dtype", np.float64))
+    for row, term in zip(values, terms, strict=True):
         row[:] = table[term[0]] if term else 1
-        for factor in term[1:]:
-            row *= table[factor]
-    return found
+        for number in term[1:]:
+            row *= table[number]
+    return values
 
 
-def choose_basis(laws: Sequence[DiscreteLaw], categorical: Bools, rows: int) -> Basis:
-    """The factors that `rows` rows can support. They do not depend on any output."""
+def choose_basis(laws: Sequence[DiscreteLaw], categorical: Bools, rows: float) -> Basis:
+    """The functions that `rows` rows can support. They do not depend on any output."""
     families: list[Family] = []
     plain: list[int] = []
     for j, law in enumerate(laws):
@@ -169,30 +182,29 @@ def choose_basis(laws: Sequence[DiscreteLaw], categorical: Bools, rows: int) -> 
             families.append(_indicators(j, law, rows))
             plain += range(start, start + min(len(families[-1].ranks), len(law.values) - 1))
             continue
-        own = _real_families(j, law, rows)
-        tame = next((k for k, family in enumerate(own) if family.kurtosis < _TAME), 0)
-        plain.append(start + sum(len(family.ranks) for family in own[:tame]))
-        families += own
+        real = _real_families(j, law, rows)
+        tame = next((k for k, family in enumerate(real) if family.kurtosis < _TAME), 0)
+        plain.append(start + sum(len(family.ranks) for family in real[:tame]))
+        families += real
     return Basis(tuple(families), laws, categorical, plain)
 
 
-def _indicators(column: int, law: DiscreteLaw, rows: int) -> Indicators:
+def _indicators(column: int, law: DiscreteLaw, rows: float) -> Indicators:
     common = np.argsort(-law.weights, kind="stable")[: _MOST_LABELS if len(law.values) > 2 else 1]
     common = common[law.weights[common] * rows > 2.5]
     ranks = np.full(len(common), max(len(common) / 2, 1))
     return Indicators(column, ranks, law.values[common], law.weights[common])
 
 
-def _real_families(column: int, law: DiscreteLaw, rows: int) -> list[Polynomials]:
+def _real_families(column: int, law: DiscreteLaw, rows: float) -> list[Polynomials]:
     """Polynomials of x, of its logarithm if that differs much, and of a bounded function of it.
 
     The last can follow any smooth function of a column with tails, where the first would explode.
     """
-    raw = _polynomials(column, law, rows, _unchanged, _HIGHEST_DEGREE, 1)
+    raw = _polynomials(column, law, rows, Warp(), _HIGHEST_DEGREE, 1)
     if len(law.values) <= len(raw.ranks) + 1:
         return [raw]  # They span every function of so few values.
-    families = [raw]
-    scale: Callable[[Floats], Floats] = _unchanged
+    families, scale = [raw], Warp()
     if (logarithm := _logarithm(law, raw.kurtosis)) is not None:
         degree = _LEAST_DEGREE if len(raw.ranks) == _HIGHEST_DEGREE else _HIGHEST_DEGREE
         families.append(_polynomials(column, law, rows, logarithm, degree, LOG_RANK))
@@ -201,29 +213,24 @@ def _real_families(column: int, law: DiscreteLaw, rows: int) -> list[Polynomials
         scaled = DiscreteLaw(scale(law.values), law.weights)
         ranges = (scaled.quantile(1 - tail) - scaled.quantile(tail) for tail in (0.16, 0.02, 0))
         width = next(width for width in ranges if width > 0) / 2
-        warp = partial(_normal_rank, scale, scaled.quantile(0.5), width)
+        warp = replace(scale, centre=scaled.quantile(0.5), width=width)
         families.append(_polynomials(column, law, rows, warp, 12, 2))
     return families
 
 
-def _logarithm(law: DiscreteLaw, kurtosis: float) -> Callable[[Floats], Floats] | None:
+def _logarithm(law: DiscreteLaw, kurtosis: float) -> Warp | None:
     """log x, or for a long-tailed column that reaches 0, something like it."""
     if law.values[0] > 0:
-        return partial(_log, law.values[0] / 1e3) if law.values[-1] > 1.1 * law.values[0] else None
+        return Warp("log", law.values[0] / 1e3) if law.values[-1] > 1.1 * law.values[0] else None
     if kurtosis < _TAME / 2:
         return None
-    size = np.abs(law.values[law.values != 0])
-    order, weights = np.argsort(size), law.weights[law.values != 0]
-    return partial(_arcsinh, DiscreteLaw(size[order], weights[order] / weights.sum()).quantile(0.1))
+    nonzero = law.values != 0
+    sizes = DiscreteLaw.of_sample(np.abs(law.values[nonzero]), law.weights[nonzero])
+    return Warp("arcsinh", sizes.quantile(0.1))
 
 
 def _polynomials(
-    column: int,
-    law: DiscreteLaw,
-    rows: int,
-    warp: Callable[[Floats], Floats],
-    degree: int,
-    rank: float,
+    column: int, law: DiscreteLaw, rows: float, warp: Warp, degree: int, rank: float
 ) -> Polynomials:
     """Stieltjes' procedure. It stops before a polynomial that only a few of the rows would feel."""
     t, centres, norms = warp(law.values), [], [0.0]
@@ -242,21 +249,3 @@ def _polynomials(
         norms.append(norm)
     ranks = rank * np.arange(1.0, len(centres) + 1)
     return Polynomials(column, ranks, warp, np.array(centres), np.array(norms), kurtoses[0])
-
-
-def _unchanged(x: Floats) -> Floats:
-    return x
-
-
-def _log(floor: float, x: Floats) -> Floats:
-    return np.log(np.maximum(x, floor))
-
-
-def _arcsinh(unit: float, x: Floats) -> Floats:
-    return np.arcsinh(x / unit)
-
-
-def _normal_rank(
-    scale: Callable[[Floats], Floats], centre: float, width: float, x: Floats
-) -> Floats:
-    return ndtr((scale(x) - centre) / width)

@@ -1,4 +1,4 @@
-"""A sparse expansion: a few products of factors and shapes, chosen for one output."""
+"""A sparse expansion: a few products of basis functions, chosen for one output."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..types import Floats, Ints
+from ..types import Floats
 from .basis import Basis, Term, products
 from .linear import LinearFit, inverse_root, regular_gram
-from .selection import Prices, Selector
-from .shapes import Shape, fit_shape
+from .rows import Rows
+from .selection import Penalties, Selector
+from .transformations import Partial, Transformation, fit_transformation
 
-MOST_TERMS = 300
-_TERMS_BEFORE_SHAPES = 40
-_PASSES = 4
-_ROWS_AT_ONCE = 4096
-_PRICE_OF_TERM = 8.0
+MOST_TERMS, _FIRST_TERMS, _PASSES, _ROWS_AT_ONCE = 300, 40, 4, 4096  # These only bound the work.
+_PENALTY_OF_TERM = 8.0  # Selection asks this of the candidate in the 14th place, a typical one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +33,8 @@ class Expansion:
         """The same terms, with coefficients for other rows."""
         residuals = np.split(y - self(X), range(_ROWS_AT_ONCE, len(y), _ROWS_AT_ONCE))
         gram, cross = np.zeros((len(self.terms),) * 2), np.zeros(len(self.terms))
-        for terms, own in zip(self._blocks(X), residuals, strict=True):
-            gram, cross = gram + regular_gram(terms), cross + terms @ own
+        for terms, left in zip(self._blocks(X), residuals, strict=True):
+            gram, cross = gram + regular_gram(terms), cross + terms @ left
         root = inverse_root(gram)
         return replace(self, coefficients=self.coefficients + root.T @ (root @ cross))
 
@@ -46,111 +44,92 @@ class Expansion:
 
 
 class Selected(NamedTuple):
-    """Terms with their fit. The `shapes`, by column, are the last factors of the `selector`."""
+    """Terms with their fit. The `learnt` functions, by column, are the last of the basis."""
 
     selector: Selector
-    terms: Prices
+    terms: Penalties
     fit: LinearFit
-    shapes: dict[int, Shape]
+    learnt: dict[int, Transformation]
 
     def expansion(self) -> Expansion:
         return Expansion(self.selector.basis, list(self.terms), self.fit.coefficients)
 
-    def on_rows(self, rows: Ints) -> tuple["Selected", Floats]:
-        """The same fit on some of the rows, and its values there."""
-        old, fitted = self.selector, self.fit.coefficients @ self.fit.terms[:, rows]
-        selector = Selector(old.basis, old.table[:, rows], old.enough)
-        return self._replace(selector=selector, fit=selector.fit(self.terms, fitted)), fitted
-
-    def shape_numbers(self) -> dict[int, int]:
-        first = len(self.selector.table) - len(self.shapes)
-        return {column: first + k for k, column in enumerate(self.shapes)}
+    def learnt_numbers(self) -> dict[int, int]:
+        first = len(self.selector.table) - len(self.learnt)
+        return {column: first + k for k, column in enumerate(self.learnt)}
 
     def deviance(self) -> float:
-        used = {factor for term in self.terms for factor in term}
-        shapes = sum(self.shapes[j].price for j, f in self.shape_numbers().items() if f in used)
-        return self.fit.deviance(_PRICE_OF_TERM * len(self.terms) + shapes)
+        used, numbers = {f for term in self.terms for f in term}, self.learnt_numbers()
+        learnt = sum(self.learnt[j].penalty for j, f in numbers.items() if f in used)
+        return self.fit.deviance(_PENALTY_OF_TERM * len(self.terms) + learnt)
 
 
-def select_expansion(
-    basis: Basis, X: Floats, y: Floats, enough: float, most: int = MOST_TERMS
-) -> Selected:
-    """Select terms, and then in turn fit shapes to them and select again.
+def select_expansion(basis: Basis, rows: Rows, enough: float, most: int = MOST_TERMS) -> Selected:
+    """Select terms for the one output, and then in turn fit transformations and select again.
 
     The work ends once the fit leaves only the share `enough` of the sum of squares.
     """
-    plain, most = Selector(basis, basis.table(X), enough), min(max(len(y) // 2, 2), most)
-    first = min(most, max(_TERMS_BEFORE_SHAPES, 2 * len(basis.plain)))
+    plain, y = Selector(basis, basis.table(rows.X), rows, enough), rows.y * rows.roots
+    most = min(max(int(rows.size) // 2, 2), most)
+    first = min(most, max(_FIRST_TERMS, 2 * len(basis.plain)))
     best = Selected(plain, *plain.select(y, {(): 0.0}, first), {})
     for _ in range(_PASSES):
-        if best.fit.squares <= enough * (y @ y) or not (shapes := _refitted_shapes(plain, best, X)):
+        if best.fit.squares <= enough * (y @ y) or not (learnt := _backfitted(plain, best)):
             break
-        rows = [shape(X[:, column], 1) for column, shape in shapes.items()]
-        selector = Selector(
-            basis.extended(shapes.values()), np.vstack([plain.table, *rows]), enough
-        )
-        start = _in_shapes(best, list(shapes), len(plain.table))
-        trial = Selected(selector, *selector.select(y, start, most), shapes)
+        table = np.vstack([plain.table, *(s(rows.X[:, j], 1) for j, s in learnt.items())])
+        selector = Selector(basis.extended(learnt.values()), table, rows, enough)
+        start = _transformed(best, list(learnt), len(plain.table))
+        trial = Selected(selector, *selector.select(y, start, most), learnt)
         gain = best.deviance() - trial.deviance()
         best = trial if gain > 0 else best
-        if gain < max(_PRICE_OF_TERM, 0.05 * len(y)):
+        if gain < max(_PENALTY_OF_TERM, 0.05 * rows.size):  # The squares fell by under 5%.
             break
-    if not best.shapes and first < most and len(best.terms) > 0.8 * first:
+    if not best.learnt and first < most and len(best.terms) > 0.8 * first:
         best = Selected(plain, *plain.select(y, best.terms, most), {})
     return best
 
 
-def _refitted_shapes(plain: Selector, selected: Selected, X: Floats) -> dict[int, Shape]:
-    """Each shape again, given the rest of the fit, and one for each long main effect."""
-    column_of, numbers = selected.selector.basis.column, selected.shape_numbers()
+def _backfitted(plain: Selector, selected: Selected) -> dict[int, Transformation]:
+    """Each transformation again, given the rest of the fit, and one for each long main effect."""
+    column_of, numbers = selected.selector.basis.column, selected.learnt_numbers()
     terms, coefficients = list(selected.terms), selected.fit.coefficients
     table, residuals = selected.selector.table.copy(), selected.fit.residuals
     alone = Counter(int(column_of[term[0]]) for term in terms if len(term) == 1)
-    many_labels = [
-        j
-        for j, law in enumerate(plain.basis.laws)
-        if plain.basis.categorical[j] and 8 < len(law.values) <= len(X) / 2
-    ]
-    shapes = {}
-    for j in dict.fromkeys(
-        [*numbers, *(j for j, count in alone.items() if count > 1), *many_labels]
-    ):
+    basis, rows, learnt = plain.basis, plain.rows, {}
+    labelled = [j for j in np.flatnonzero(basis.categorical).tolist() if len(basis.laws[j][0]) > 8]
+    many = [j for j in labelled if len(basis.laws[j].values) <= rows.size / 2]
+    for j in dict.fromkeys([*numbers, *(j for j, count in alone.items() if count > 1), *many]):
+        x, weight = rows.X[:, j], rows.roots
         if holding := [k for k, term in enumerate(terms) if numbers.get(j) in term]:
             others = [tuple(f for f in terms[k] if f != numbers[j]) for k in holding]
-            weight = coefficients[holding] @ products(table, others, len(X))
+            weight = weight * (coefficients[holding] @ products(table, others, len(x)))
             target = residuals + weight * table[numbers[j]]
         else:
-            own = [k for k, term in enumerate(terms) if len(term) == 1 and column_of[term[0]] == j]
-            weight, target = (
-                np.ones(len(X)),
-                residuals + coefficients[own] @ selected.fit.terms[own],
-            )
-        if (shape := fit_shape(plain.basis, plain.table, j, X[:, j], weight, target)) is None:
+            main = [k for k, term in enumerate(terms) if len(term) == 1 and column_of[term[0]] == j]
+            target = residuals + coefficients[main] @ selected.fit.terms[main]
+        alike = plain.intraclass[basis.column == j].max(initial=0)
+        size = rows.size / float(rows.design_effect(residuals / rows.roots, alike))
+        if not (new := fit_transformation(basis, plain.table, Partial(j, x, weight, target, size))):
             continue
-        shapes[j] = shape
-        if holding:  # The next shapes are fitted beside this one's new form.
-            refit = LinearFit(np.vstack([weight, weight * shape(X[:, j], 1)]), target)
-            table[numbers[j]] = refit.coefficients @ np.vstack([np.ones(len(X)), shape(X[:, j], 1)])
-            residuals = refit.residuals
-    return shapes
+        learnt[j] = new
+        if holding:  # The next ones are fitted beside this one's new form.
+            line = np.vstack([np.ones(len(x)), new(x, 1)])
+            refit = LinearFit(weight * line, target)
+            table[numbers[j]], residuals = refit.coefficients @ line, refit.residuals
+    return learnt
 
 
-def _in_shapes(selected: Selected, columns: list[int], first: int) -> Prices:
-    """The terms in the new shapes of `columns`, which are numbered from `first`.
+def _transformed(selected: Selected, columns: list[int], first: int) -> Penalties:
+    """The terms in the new transformations of `columns`, which are numbered from `first`.
 
-    A column's first shape takes the place of all its factors. A later one replaces the old shape.
+    A column's first one takes the place of all its functions. A later one replaces the old one.
     """
-    column_of, numbers = (
-        selected.selector.basis.column,
-        {j: first + k for k, j in enumerate(columns)},
-    )
+    column_of, terms = selected.selector.basis.column, Penalties()
+    numbers = {j: first + k for k, j in enumerate(columns)}
     used = {int(column_of[f]) for term in selected.terms for f in term if f >= first}
-    terms = Prices()
-    for term, price in selected.terms.items():
-        owners = column_of[list(term)].tolist()
-        if any(f >= first and j not in numbers for f, j in zip(term, owners, strict=True)):
-            continue
-        pairs = zip(term, owners, strict=True)
-        renamed = (f if f < first and j in used else numbers.get(j, f) for f, j in pairs)
-        terms.setdefault(tuple(sorted(renamed)), price)
+    for term, penalty in selected.terms.items():
+        pairs = list(zip(term, column_of[list(term)].tolist(), strict=True))
+        if all(f < first or j in numbers for f, j in pairs):
+            renamed = (f if f < first and j in used else numbers.get(j, f) for f, j in pairs)
+            terms.setdefault(tuple(sorted(renamed)), penalty)
     return terms

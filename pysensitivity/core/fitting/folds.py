@@ -1,11 +1,12 @@
-"""One fold of the regression variant: the squared residuals of the regression on every subset.
+"""One fold of cross-fitting: the squared residuals of the regression on every subset.
 
 Those of the training rows are too small by as much as those of the other rows are too large, so a
 weighted mean of the two has almost no bias.
 """
 
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,37 +16,52 @@ from ..players import Players
 from ..types import Bools, Floats, Ints
 from .basis import Basis, Term
 from .expansion import select_expansion
-from .linear import LinearFit
+from .linear import LinearFit, regular_gram
 from .links import BrokenLines, Link, fit_link
-from .subset_fits import Regressions, Subsets, Totals
+from .rows import Rows
+from .subset_fits import RIDGE, Listed, Regressions, Subsets, Totals
 from .subset_terms import subset_terms
 
 _NEGLIGIBLE = 0.02  # A misfit of this many rows' worth of variance is lost in the sampling error.
-_CLOSE_FIT = 2e-3  # An expansion that leaves less of the variance has no need of a link.
+_CLOSE_FIT = 2e-3  # No link that was tried left less of the variance than this.
+_REPLICATES = 128  # Student's quantile is then within 1% of the normal one.
+_FOUR_FOLDS_UP_TO, _ROWS_IN_BLOCK = 1 << 16, 100_000  # These bound the work and the memory.
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """The rows `X`, in `blocks` that are fitted apart, and the `replicate` that each row is in.
+class Folds:
+    """The `rows`, in `blocks` that are fitted apart, and the `replicate` that each row is in.
 
-    Within a block, the rows are sorted by replicate. A replicate's number modulo `folds` is its
-    fold. The rows of a `cluster` are not independent, and lie in one replicate.
+    Within a block, the rows are sorted by replicate. A replicate's number modulo `count` is its
+    fold. A cluster lies in one replicate.
     """
 
-    X: Floats
+    rows: Rows
     blocks: list[slice]
-    cluster: Ints
     replicate: Ints
     replicates: int
-    folds: int
+    count: int
+
+    @classmethod
+    def dealt(cls, rows: Rows, rng: np.random.Generator) -> "Folds":
+        """Deal the clusters out at random."""
+        clusters = np.unique(rows.clusters, return_inverse=True)[1]
+        replicates = min(_REPLICATES, count := int(clusters.max()) + 1)
+        blocks = min(-(-len(clusters) // _ROWS_IN_BLOCK), max(count // replicates, 1))
+        turn, replicate = np.divmod(rng.permutation(count)[clusters], replicates)
+        order = np.lexsort((replicate, turn % blocks))
+        ends = np.cumsum([0, *np.bincount(turn % blocks)]).tolist()
+        spans = [slice(*pair) for pair in pairwise(ends)]
+        folds = 4 if len(order) <= _FOUR_FOLDS_UP_TO else 2
+        return cls(rows[order], spans, replicate[order], replicates, folds)
 
 
 class FoldResult(NamedTuple):
     """`totals` has this fold's part of the squared residuals, which all the folds add up to.
 
-    `missed` (2, outputs) has the squared residuals in the fold's own rows, of the fit on all the
-    terms and of that on the output's own terms. `residuals` (outputs, rows) has those of the first
-    fit in the first block, and 0 in its other rows.
+    `missed` (2, outputs) has the weighted squared residuals out of fold, of the fit on all the
+    terms and of that on the output's terms alone. `residuals` (outputs, rows) has those of the
+    first fit in the first block, and 0 in its other rows.
     """
 
     totals: Totals
@@ -63,109 +79,80 @@ class _Chosen(NamedTuple):
     link: Link | None
 
 
-class _Training(NamedTuple):
-    """The rows that choose the terms. With clusters, `one_each` has a row of each."""
-
-    X: Floats
-    targets: Floats
-    one_each: Ints | None
-
-    @classmethod
-    def of(cls, X: Floats, targets: Floats, cluster: Ints) -> "_Training":
-        """Equal rows of a cluster become one, since a term would gain by chance in each of them."""
-        if len(np.unique(cluster)) == len(X):
-            return cls(X, targets, None)
-        _, first, place = np.unique(X, axis=0, return_index=True, return_inverse=True)
-        sums = np.array([np.bincount(place.ravel(), own) for own in targets], float)
-        means = sums / np.bincount(place.ravel())
-        turn = np.random.default_rng(0).permutation(len(first))
-        one_each = np.unique(cluster[first[turn]], return_index=True)[1]
-        return cls(X[first[turn]], means[:, turn], one_each)
-
-
 def fit_fold(
-    rows: Rows,
-    basis: Basis,
-    players: Players,
-    subsets: Subsets,
-    task: tuple[Floats, Floats, int],
+    folds: Folds, basis: Basis, players: Players, subsets: Subsets, task: tuple[Ints, Floats, int]
 ) -> FoldResult:
-    """`task` has the outputs, the targets that choose their terms, and the fold's number."""
-    y, targets, fold = task
+    """`task` has some outputs, the targets that choose their terms, and the fold's number."""
+    outputs, targets, fold = task
     with threadpool_limits(1):  # The number of threads would change the rounding.
-        training = np.flatnonzero(rows.replicate[rows.blocks[0]] % rows.folds != fold)
-        seen = _Training.of(rows.X[training], targets[:, training], rows.cluster[training])
-        chosen = _choose(basis, seen, players, len(y) == 1)
+        rows, first = folds.rows.with_y(folds.rows.y[outputs]), folds.blocks[0]
+        training = np.flatnonzero(folds.replicate[first] % folds.count != fold)
+        chosen = _choose(basis, rows.with_y(targets)[training], players, len(outputs) == 1)
         supports = players.holding(chosen.basis.supports(chosen.terms))
-        totals, residuals, missed = [], [], np.zeros((2, len(y)))
-        for span in rows.blocks:
-            block = _Block(rows, span, fold, chosen, y)
+        totals, residuals, missed = [], [], np.zeros((2, len(outputs)))
+        for span in folds.blocks:
+            block = _Block(folds, rows[span], folds.replicate[span], fold, chosen)
             totals.append(block.totals(subsets, supports))
             residuals.append(block.held_out_residuals(chosen.for_subsets))
-            missed += np.square(residuals[-1]).sum(axis=2)
+            missed += np.square(residuals[-1]) @ rows.weights[span]
     return FoldResult(reduce(Totals.plus, totals), missed, residuals[0][0], chosen.link is not None)
 
 
-def _choose(basis: Basis, seen: _Training, players: Players, linkable: bool) -> _Chosen:
-    X, targets, one_each = seen
-    terms, own, link = dict[Term, None](), set[Term](), None
-    for target in targets:
-        selected = select_expansion(basis, X, target, _NEGLIGIBLE / len(X))
-        # What a subset leaves unexplained is alike within a cluster, and so is evidence only once.
-        thinned, y = (selected, target) if one_each is None else selected.on_rows(one_each)
-        terms |= dict.fromkeys(subset_terms(thinned, y, players))
-        own |= set(selected.terms)
-        fit, basis = selected.fit, selected.selector.basis
-        if linkable and fit.squares > _CLOSE_FIT * (target @ target):
-            link = fit_link(basis, X, target)
+def _choose(basis: Basis, rows: Rows, players: Players, linkable: bool) -> _Chosen:
+    terms, needed, link = dict[Term, None](), set[Term](), None
+    for target in rows.y:
+        selected = select_expansion(basis, rows.with_y(target), _NEGLIGIBLE / rows.size)
+        terms |= dict.fromkeys(subset_terms(selected, players))
+        needed |= set(selected.terms)
+        fit, basis, y = selected.fit, selected.selector.basis, target * rows.roots
+        if linkable and fit.squares > _CLOSE_FIT * (y @ y):
+            link = fit_link(basis, rows.X, target)
         if link is not None:
-            both = LinearFit(np.vstack([fit.terms, link(X)]), target)
-            link = link if both.deviance(link.price) < fit.deviance(0) else None
-    most = len(terms) if len(targets) == 1 else max(len(X) // 3, 1)
+            both = LinearFit(np.vstack([fit.terms, link(rows.X) * rows.roots]), y, fit.size)
+            link = link if both.deviance(link.penalty) < fit.deviance(0) else None
+    most = len(terms) if len(rows.y) == 1 else max(int(rows.size) // 3, 1)
     linked = link.index.terms if link else []
-    kept, own = list(dict.fromkeys([*list(terms)[:most], *linked])), own.union(linked)
-    return _Chosen(basis, kept, np.array([term not in own for term in kept]), link)
+    kept, needed = list(dict.fromkeys([*list(terms)[:most], *linked])), needed.union(linked)
+    return _Chosen(basis, kept, np.array([term not in needed for term in kept]), link)
 
 
 class _Block:
     """The regressions of one fold on one block of rows."""
 
-    def __init__(self, rows: Rows, span: slice, fold: int, chosen: _Chosen, y: Floats) -> None:
-        replicate, self._folds, self._link = rows.replicate[span], rows.folds, chosen.link
-        self._terms = chosen.basis.terms_at(chosen.terms, rows.X[span])
-        self._training = np.flatnonzero(replicate % rows.folds != fold)
-        self._seen = self._terms[:, self._training]
-        self._y, self._cross = y[:, span], y[:, span][:, self._training] @ self._seen.T
-        self._bounds = np.column_stack([y.min(axis=1), y.max(axis=1)])
+    def __init__(self, folds: Folds, rows: Rows, replicate: Ints, fold: int, chosen: _Chosen):
+        self._rows, self._folds, self._link = rows, folds.count, chosen.link
+        self._terms = chosen.basis.terms_at(chosen.terms, rows.X)
+        self._training = np.flatnonzero(replicate % folds.count != fold)
+        seen = rows[self._training]
+        self._size, self._roots = seen.size, seen.roots
+        self._seen = self._terms[:, self._training] * seen.roots
+        self._y, self._cross = rows.y, (seen.y * seen.roots) @ self._seen.T
+        self._bounds = np.column_stack([rows.y.min(axis=1), rows.y.max(axis=1)])
         self._present, self._starts = np.unique(replicate, return_index=True)
-        self._held_out = np.arange(rows.replicates) % rows.folds == fold
+        self._held_out = np.arange(folds.replicates) % folds.count == fold
         if self._link is not None:
-            self._index_cross = self._seen @ self._link.index(rows.X[span][self._training])
+            self._index_cross = self._seen @ (self._link.index(seen.X) * seen.roots)
 
     def totals(self, subsets: Subsets, supports: Bools) -> Totals:
         return subsets.totals(self._seen, supports, self._terms.shape[1], self._squares)
 
     def held_out_residuals(self, optional: Bools) -> Floats:
         """The residuals (2, outputs, rows) with the `optional` terms, and without them."""
-        found = np.empty((2, *self._y.shape))
-        both = Subsets(np.array([[True], [False]]), np.empty((0, 1), np.int64))
-        both.totals(self._seen, optional[:, None], 1, partial(self._keep_residuals, found))
-        found[..., self._training] = 0
-        return found
-
-    def _keep_residuals(self, found: Floats, regressions: Regressions) -> Floats:
-        for output in range(len(self._y)):
-            found[:, output] = self._residuals(regressions, output)
-        return np.zeros((2, 1, 1))
+        both = Listed(regular_gram(self._seen, RIDGE), np.array([optional | True, ~optional]))
+        residuals = np.stack([self._residuals(both, k) for k in range(len(self._y))], axis=1)
+        residuals[..., self._training] = 0
+        return residuals
 
     def _squares(self, regressions: Regressions) -> Floats:
         sums = np.zeros((len(regressions.sizes), len(self._held_out), len(self._y)))
         for output in range(len(self._y)):
             residuals = self._residuals(regressions, output)
-            squares = np.square(residuals, out=residuals)
+            squares = np.multiply(
+                np.square(residuals, out=residuals), self._rows.weights, residuals
+            )
             sums[:, self._present, output] = np.add.reduceat(squares, self._starts, axis=1)
         # With k terms and n rows, the two kinds of square expect σ²ρ and σ²/ρ, for ρ = 1 − k/n.
-        rho = np.maximum(1 - regressions.sizes / len(self._training), 0.1)[:, None]
+        rho = np.maximum(1 - regressions.sizes / self._size, 0.1)[:, None]
         weights = np.where(self._held_out, rho, 1 / (self._folds - 1)) / (1 + rho)
         return sums * weights[..., None]
 
@@ -181,11 +168,11 @@ class _Block:
     def _through_link(
         self, regressions: Regressions, link: Link, left: Floats, y: Floats
     ) -> Floats:
-        """What one more term adds: a function of the subset's own best guess of the index."""
-        training = self._training
+        """What one more term adds: a function of the subset's best guess of the index."""
+        training, roots = self._training, self._roots
         lines = BrokenLines(link.knots, regressions.solve(self._index_cross) @ self._terms)
         term = lines.at(lines.fit(training, y[training]))
-        term -= regressions.solve(term[:, training] @ self._seen.T) @ self._terms
-        seen = term[:, training]
+        term -= regressions.solve(term[:, training] * roots @ self._seen.T) @ self._terms
+        seen = term[:, training] * roots
         norms = np.einsum("ij,ij->i", seen, seen) + 1e-9 * (y @ y)
-        return term * (np.einsum("ij,ij->i", seen, left[:, training]) / norms)[:, None]
+        return term * (np.einsum("ij,ij->i", seen, left[:, training] * roots) / norms)[:, None]

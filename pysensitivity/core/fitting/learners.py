@@ -12,6 +12,7 @@ from ..types import Floats
 from .basis import LOG_RANK, Basis
 from .expansion import MOST_TERMS, Expansion, select_expansion
 from .links import fit_link
+from .rows import Rows
 
 Function = Callable[[Floats], Floats]
 Learner = Callable[[Floats, Floats], Function]
@@ -35,9 +36,7 @@ def learn_expansion(
     basis: Basis, X: Floats, y: Floats, enough: float = _EXACT, most: int = MOST_TERMS
 ) -> Expansion:
     """With very many rows, the first choose the terms and all of them fit the coefficients."""
-    found = select_expansion(
-        basis, X[:_ROWS_TO_SELECT], y[:_ROWS_TO_SELECT], enough, most
-    ).expansion()
+    found = select_expansion(basis, Rows.plain(X, y)[:_ROWS_TO_SELECT], enough, most).expansion()
     return found if len(y) <= _ROWS_TO_SELECT else found.refitted(X, y)
 
 

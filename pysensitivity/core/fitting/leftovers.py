@@ -1,12 +1,12 @@
 """Telling noise from structure that a fit has missed."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..types import Floats
 
-_MOST_ROWS = 4000
-_MOST_COLUMNS = 8
-_BEYOND_CHANCE = 3.5
+_MOST_ROWS, _MOST_COLUMNS = 4000, 8  # These only bound the work.
+_BEYOND_CHANCE = 3.5  # One of four normals exceeds this about once in a thousand times.
 
 
 def nearest_rows(X: Floats, weights: Floats) -> list[np.ndarray]:
@@ -14,18 +14,13 @@ def nearest_rows(X: Floats, weights: Floats) -> list[np.ndarray]:
 
     Fewer columns bring the neighbours closer, and more leave less out.
     """
-    from scipy.spatial import KDTree
-
     columns = np.argsort(-weights, kind="stable")[:_MOST_COLUMNS]
     rows = X[:, columns]
     ranks = np.column_stack([np.searchsorted(np.sort(column), column) for column in rows.T])
     # A jitter spreads the choice among equal rows, which would all take the same neighbour.
     points = ranks + np.random.default_rng(0).random(ranks.shape) / 2
-    found = []
-    for count in sorted({min(2**k, len(columns)) for k in range(4)}):
-        own = points[:, :count]
-        found.append(KDTree(own).query(own[:_MOST_ROWS], k=2)[1][:, 1])
-    return found
+    spaces = (points[:, :count] for count in sorted({min(2**k, len(columns)) for k in range(4)}))
+    return [KDTree(space).query(space[:_MOST_ROWS], k=2)[1][:, 1] for space in spaces]
 
 
 def missed_structure(residuals: Floats, neighbours: list[np.ndarray]) -> float:
@@ -33,10 +28,10 @@ def missed_structure(residuals: Floats, neighbours: list[np.ndarray]) -> float:
 
     The noise of two rows is independent, so what neighbours have in common was missed by the fit.
     """
-    found = 0.0
+    common = 0.0
     for nearest in neighbours:
         pairs = residuals[: len(nearest)] * residuals[nearest]
         # Two rows are often each other's neighbours, so a pair may count twice.
         if pairs.mean() > _BEYOND_CHANCE * pairs.std() * np.sqrt(2 / len(pairs)):
-            found = max(found, float(pairs.mean()))
-    return found
+            common = max(common, float(pairs.mean()))
+    return common

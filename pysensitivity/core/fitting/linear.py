@@ -8,13 +8,13 @@ from scipy.linalg import lapack
 from ..types import Floats
 
 _EXACT = 1e-15  # A fit that leaves this share of the sum of squares has only rounding left.
-_RIDGE = 1e-11
+_RIDGE = 1e-11  # This is well above the rounding error of a Gram matrix, relative to its diagonal.
 
 
-def regular_gram(terms: Floats) -> Floats:
+def regular_gram(terms: Floats, ridge: float = _RIDGE) -> Floats:
     """The Gram matrix, with just enough added to its diagonal that it can always be factored."""
     gram = terms @ terms.T
-    gram[np.diag_indices_from(gram)] = gram.diagonal() * (1 + _RIDGE) + _RIDGE**2
+    gram[np.diag_indices_from(gram)] = gram.diagonal() * (1 + ridge) + _RIDGE**2
     return gram
 
 
@@ -27,10 +27,10 @@ def inverse_root(gram: Floats) -> Floats:
 
 
 class LinearFit:
-    """The regression of `y` on `terms` (terms, rows)."""
+    """The regression of `y` on `terms` (terms, rows), which are worth `size` observations."""
 
-    def __init__(self, terms: Floats, y: Floats) -> None:
-        self.terms, gram = terms, regular_gram(terms)
+    def __init__(self, terms: Floats, y: Floats, size: float | None = None) -> None:
+        self.terms, self.size, gram = terms, size or len(y), regular_gram(terms)
         self.norms, self._root = gram.diagonal(), inverse_root(gram)
         self.coefficients, self.residuals = np.zeros(len(terms)), y
         for _ in range(2):  # A second pass removes the errors of the ridge and of rounding.
@@ -41,17 +41,17 @@ class LinearFit:
     @property
     def noise(self) -> float:
         """The variance of a residual."""
-        return self.squares / max(len(self.residuals) - len(self.terms), 1)
+        return self.squares / max(self.size - len(self.terms), 1)
 
     @property
     def inverse(self) -> Floats:
         return self._root.T @ self._root
 
     @cached_property
-    def basis(self) -> Floats:
+    def orthonormal(self) -> Floats:
         """Orthonormal rows that span the terms."""
         return self._root @ self.terms
 
     def deviance(self, penalty: float) -> float:
         """The measure for comparing fits. A useless parameter lowers it by 1 on average."""
-        return len(self.residuals) * float(np.log(self.squares)) + penalty
+        return self.size * float(np.log(self.squares)) + penalty

@@ -9,11 +9,9 @@ from .basis import Basis, Term
 from .expansion import Expansion
 from .linear import LinearFit
 
-_CELLS = 16
-_ROWS_IN_CELL = 4
-_STEPS = 12
-_PRICE_OF_PARAMETER = 8.0
-_MOST_ROWS = 10_000
+# These were chosen by trial, on thresholds of a linear score.
+_CELLS, _ROWS_IN_CELL, _PENALTY_OF_PARAMETER = 16, 4, 8.0
+_STEPS, _MOST_ROWS = 12, 10_000  # These only bound the work.
 
 
 class BrokenLines:
@@ -55,9 +53,9 @@ class Link:
     heights: Floats
 
     @property
-    def price(self) -> float:
+    def penalty(self) -> float:
         """What its parameters add to a fit's deviance."""
-        return _PRICE_OF_PARAMETER * len(self.index.terms) + 2 * len(self.knots)
+        return _PENALTY_OF_PARAMETER * len(self.index.terms) + 2 * len(self.knots)
 
     def __call__(self, X: Floats) -> Floats:
         return np.interp(self.index(X), self.knots, self.heights)
@@ -67,13 +65,13 @@ def fit_link(basis: Basis, X: Floats, y: Floats) -> Link | None:
     """The better of a linear index and one that has logarithms and squares too."""
     X, y = X[:_MOST_ROWS], y[:_MOST_ROWS]
     curved = np.flatnonzero((basis.rank >= 1) & (basis.rank <= 2)).tolist()
-    found = []
+    links = []
     for numbers in dict.fromkeys([tuple(basis.plain), tuple(sorted({*basis.plain, *curved}))]):
         terms: list[Term] = [(), *((f,) for f in numbers)]
         if 2 < len(terms) <= len(y) / 6 and (link := _fit_index(basis, terms, X, y)):
             squares = np.square(y - link(X)).sum() + 1e-12 * (y @ y)
-            found.append((len(y) * np.log(squares) + link.price, link))
-    return min(found, key=lambda pair: pair[0])[1] if found else None
+            links.append((len(y) * np.log(squares) + link.penalty, link))
+    return min(links, key=lambda pair: pair[0])[1] if links else None
 
 
 def _fit_index(basis: Basis, terms: list[Term], X: Floats, y: Floats) -> Link | None:

@@ -10,7 +10,8 @@ from scipy.linalg import lapack
 from ..types import Bools, Floats, Ints
 from .linear import inverse_root, regular_gram
 
-_VALUES_AT_ONCE = 1 << 20
+_VALUES_AT_ONCE = 1 << 20  # This bounds the memory.
+RIDGE = 1e-10  # With this share added to the diagonal, any part of a Gram matrix can be factored.
 
 
 class Regressions(Protocol):
@@ -25,18 +26,18 @@ class Regressions(Protocol):
         """
 
 
-class _Listed:
+class Listed:
     """A regression for each row of `inside` (regressions, terms)."""
 
     def __init__(self, gram: Floats, inside: Bools) -> None:
         self._inside, self.sizes = inside, inside.sum(axis=1)
-        self._roots = [lapack.dpotrf(gram[own][:, own], lower=True)[0] for own in inside]
+        self._roots = [lapack.dpotrf(gram[used][:, used], lower=True)[0] for used in inside]
 
     def solve(self, cross: Floats) -> Floats:
-        found, every = np.zeros(self._inside.shape), np.broadcast_to(cross, self._inside.shape)
-        for row, own, root, right in zip(found, self._inside, self._roots, every, strict=True):
-            row[own] = lapack.dpotrs(root, right[own], lower=True)[0]
-        return found
+        solved, every = np.zeros(self._inside.shape), np.broadcast_to(cross, self._inside.shape)
+        for row, used, root, right in zip(solved, self._inside, self._roots, every, strict=True):
+            row[used] = lapack.dpotrs(root, right[used], lower=True)[0]
+        return solved
 
 
 class _Nested:
@@ -81,18 +82,17 @@ class Subsets:
     ) -> Totals:
         """Add up `measure`, which gives (regressions, replicates, outputs) for `rows` rows.
 
-        The regressions are on the `terms` (terms, their own rows) that read only a subset's
+        The regressions are on the `terms` (terms, training rows) that read only a subset's
         players, which `supports` (terms, players) tells.
         """
-        gram = regular_gram(terms)
-        gram[np.diag_indices_from(gram)] += 1e-10 * gram.diagonal()  # Any part can be factored.
+        gram = regular_gram(terms, RIDGE)
         step = int(np.clip(_VALUES_AT_ONCE // max(rows, len(terms) ** 2 // 4), 16, 256))
         chunks = np.split(self.listed, range(step, len(self.listed), step))
-        listed = np.concatenate([measure(_Listed(gram, ~(~some @ supports.T))) for some in chunks])
+        listed = np.concatenate([measure(Listed(gram, ~(~some @ supports.T))) for some in chunks])
         gains = np.zeros((supports.shape[1], *listed.shape[1:]))
         by_order = np.empty((len(self.orders), len(gains), listed.shape[2]))
-        for order, own in zip(self.orders, by_order, strict=True):
+        for order, total in zip(self.orders, by_order, strict=True):
             falls = -np.diff(measure(_Nested(gram, supports, order)), axis=0)
             gains[order] += falls / len(self.orders)
-            own[order] = falls.sum(axis=1)
+            total[order] = falls.sum(axis=1)
         return Totals(listed, gains, by_order)

@@ -1,7 +1,7 @@
 """`shapley_effects_from_data`: the study starts from a sample."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Any
 
 from ... import arguments
 from ...distributions.protocol import CheckedInputs, InputsLike
@@ -16,7 +16,7 @@ from ..result import ShapleyResult
 from .estimator import SampleEstimator, SampleOptions
 from .neighbours import SampleAggregation, TermName
 from .study import SampleStudy, Tools
-from .variants import VARIANTS, VariantName, default_variant
+from .variants import VARIANTS, VariantName, choose_variant
 
 
 def shapley_effects_from_data(
@@ -30,7 +30,7 @@ def shapley_effects_from_data(
     categorical: Iterable[str | int] | str | int | None = None,
     noise: bool = False,
     surrogate: SurrogateLike = None,
-    estimator: TermName | Literal["emulator"] | None = None,
+    estimator: TermName | VariantName | None = None,
     aggregation: SampleAggregation | None = None,
     budget: float | None = None,
     n_neighbors: int | None = None,
@@ -57,11 +57,11 @@ def shapley_effects_from_data(
     model : function, or fitted object with `predict`, optional
         Needed for "mix". It gets an array if `X` is one, and otherwise a pandas DataFrame.
     variant : {"regression", "emulator", "knn", "mix"}, optional
-        By default "regression"; "emulator" if `inputs` is given; and "knn" if an option is given
-        that only neighbours have: `estimator`, `aggregation`, `budget`, `n_neighbors` or
-        `scale=False`. "knn" takes the outputs of each row's nearest neighbours. "mix" runs the
-        model at points that join a row's frozen columns to a neighbour's other columns. Both have
-        a bias that their intervals do not cover, and that grows with the number of inputs.
+        If it is not given, `inputs` chooses "emulator"; else `estimator`, `aggregation`, `budget`,
+        `n_neighbors` or `scale=False` chooses "knn"; and else it is "regression". "knn" takes the
+        outputs of each row's nearest neighbours. "mix" runs the model at points that join a row's
+        frozen columns to a neighbour's other columns. Both have a bias that their intervals do not
+        cover, and that grows with the number of inputs.
     inputs : Gaussian, Independent, GaussianCopula, or an object of your own, optional
         The distribution from which the rows were drawn. Knowing it makes the effects far more
         accurate: they are then those of an emulator fitted to the rows.
@@ -74,7 +74,7 @@ def shapley_effects_from_data(
     surrogate : scikit-learn regressor, optional
         With `inputs`, your own regressor in place of the emulator's learners.
     estimator : {"double_mc", "pick_freeze"}, optional
-        For neighbours. By default "double_mc", the more accurate.
+        For neighbours. By default "double_mc", the more accurate. A variant's name chooses it.
     aggregation : {"subset", "permutation"}, optional
         For neighbours. By default subsets, if the budget covers them well.
     budget : int, optional
@@ -125,17 +125,15 @@ def shapley_effects_from_data(
         "scale": None if arguments.flag(scale, "scale") else False,
     }
     named = [name for name, value in optional.items() if value is not None]
-    if variant is None and estimator in VARIANTS:
-        chosen = VARIANTS[estimator]
-    elif variant is None:
-        chosen = default_variant(named)
-    else:
-        chosen = VARIANTS[arguments.choice(variant, "variant", list(VARIANTS))]
+    # No distribution draws labels, so if they are declared, it is `inputs` that has no effect.
+    labels = categorical is not None and table.of_kind("text", "factor").any()
+    chosen = choose_variant(variant, estimator, [x for x in named if x != "inputs" or not labels])
     runner = read_model(model, table.names, loop, as_frame=as_frame)
     if runner is None and (chosen.runs_model or y is None):
         raise TypeError('model is needed when y is None, and for variant="mix". Pass one.')
     if estimator == chosen.name:
         named.remove("estimator")
+        estimator = None
     _warn_of_idle_options(chosen, named)
     if y is not None and not chosen.runs_model:
         _warn_of_idle_model(model=model, loop=loop, as_frame=as_frame, batch_size=batch_size)

@@ -4,12 +4,13 @@ from itertools import combinations
 
 import numpy as np
 
+from ...core.subsets import row_keys
 from ...core.types import Floats
 from ...errors import listing, warn
 from ..known.emulation import LEAST_RUNS, Emulation
 from ..known.emulator import emulator_method
 from ..known.input_space import InputSpace
-from .estimator import Found, Observed, Sample, SampleEstimator
+from .estimator import Answer, Observed, Sample, SampleEstimator
 
 _CHANCE = 1e-3  # Sound rows get a warning with this probability.
 _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does the fit no harm.
@@ -17,7 +18,7 @@ _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does th
 
 class EmulatorOfRuns(SampleEstimator):
     name = "emulator"
-    takes = ("inputs", "surrogate")
+    takes = ("inputs", "surrogate", "categorical")
 
     def check(self, sample: Sample) -> None:
         if sample.inputs is None:
@@ -31,12 +32,16 @@ class EmulatorOfRuns(SampleEstimator):
                 "Replace each label by the number that inputs draws for it."
             )
 
-    def estimate(self, sample: Sample, observed: Observed) -> Found:
+    def estimate(self, sample: Sample, observed: Observed) -> Answer:
         assert sample.inputs is not None
         X, centred, rng = sample.table.values, observed.centred, sample.rng
         space = InputSpace(sample.inputs, int(rng.integers(2**53)))
         # A copy of a run in another fold would make any fit look perfect.
         rows = np.unique(np.hstack([X, centred.y[:, :8]]), axis=0, return_index=True)[1]
+        if len(rows) < min(LEAST_RUNS, space.combinations):
+            # But where most new draws are points that were run, copies are a fair test.
+            met = np.isin(row_keys(space.fresh + 0.0), row_keys(X + 0.0)).mean()
+            rows = np.union1d(rows, rng.permutation(len(X))[:1024]) if met > 0.5 else rows
         rows = rng.permutation(len(X) if sample.options.noise else rows)
         if len(rows) < min(LEAST_RUNS, LEAST_RUNS if sample.options.noise else space.combinations):
             raise ValueError(
@@ -55,27 +60,28 @@ class EmulatorOfRuns(SampleEstimator):
             progress=sample.workers.progress,
             rng=rng,
         )
-        return Found(emulator_method(sample.players.count), task.estimates())
+        return Answer(emulator_method(sample.players.count), task.estimates())
 
 
 def _warn_if_unlike(X: Floats, draws: Floats, names: list[str]) -> None:
     """Compare each column's distribution, and each pair's rank correlation, with fresh `draws`."""
-    from scipy.stats import norm, rankdata
+    from scipy.stats import ks_2samp, norm, rankdata
 
     d, variance = len(names), 1 / len(X) + 1 / len(draws)
     # This is the bound of Dvoretzky, Kiefer and Wolfowitz on the gap between two distributions.
     bound = max(np.sqrt(variance * np.log(4 * d / _CHANCE) / 2), _LEAST_GAP)
-    odd = [name for name, x, own in zip(names, X.T, draws.T, strict=True) if _gap(x, own) > bound]
+    gaps = [ks_2samp(*pair, method="asymp").statistic for pair in zip(X.T, draws.T, strict=True)]
+    odd = [name for name, gap in zip(names, gaps, strict=True) if gap > bound]
     cause = f"the values of {listing(odd)} have another distribution"
     if not odd:
         ranks = [rankdata(rows, axis=0) - (len(rows) + 1) / 2 for rows in (X, draws)]
-        ours, theirs = (own / (np.linalg.norm(own, axis=0) + 1e-300) for own in ranks)
-        gaps = np.abs(ours.T @ ours - theirs.T @ theirs)
+        ours, theirs = (r / (np.linalg.norm(r, axis=0) + 1e-300) for r in ranks)
+        shifts = np.abs(ours.T @ ours - theirs.T @ theirs)
         bound = max(np.sqrt(variance) * norm.isf(_CHANCE / 2 / d**2), _LEAST_GAP)
         odd = [
             f"{names[j]!r} with {names[k]!r}"
             for j, k in combinations(range(d), 2)
-            if gaps[j, k] > bound
+            if shifts[j, k] > bound
         ]
         cause = f"the correlation of {', '.join(odd[:3])} differs"
     if odd:
@@ -84,10 +90,3 @@ def _warn_if_unlike(X: Floats, draws: Floats, names: list[str]) -> None:
             "inputs, so the emulator must guess where rows are lacking, and the intervals may be "
             "too narrow. Check the order and units of the columns, or add runs there."
         )
-
-
-def _gap(first: Floats, second: Floats) -> float:
-    """The largest difference between the distribution functions of two samples."""
-    places = np.concatenate([first, second])
-    shares = [np.searchsorted(np.sort(x), places, side="right") / len(x) for x in (first, second)]
-    return float(np.abs(shares[0] - shares[1]).max())

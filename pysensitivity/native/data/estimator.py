@@ -61,16 +61,16 @@ class Observed(NamedTuple):
     run_model: Callable[[Any], Outputs]
 
 
-class Found(NamedTuple):
+class Answer(NamedTuple):
     """An estimator's answer. `cost` is None if it uses each row once, and runs nothing."""
 
     method: Method
-    estimates: Elements
+    elements: Elements
     cost: int | None = None
     exact: bool = False
 
     @classmethod
-    def of_factorial(cls, codes: Ints, players: Players, centred: Centred) -> "Found":
+    def of_factorial(cls, codes: Ints, players: Players, centred: Centred) -> "Answer":
         method = Method("enumeration", "subset", players.count)
         return cls(method, enumerated(codes, players, centred), exact=True)
 
@@ -91,5 +91,5 @@ class SampleEstimator(ABC):
         """Refuse what cannot work, before the model is run."""
 
     @abstractmethod
-    def estimate(self, sample: Sample, observed: Observed) -> Found:
+    def estimate(self, sample: Sample, observed: Observed) -> Answer:
         """The elements, and each player's part of the variance."""

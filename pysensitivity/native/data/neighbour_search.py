@@ -49,8 +49,8 @@ class NeighbourSearch:
 
         def of_block(block: Ints) -> tuple[Ints, Elements]:
             generator.state = start  # Every block of outputs breaks its ties alike.
-            own = None if mixed is None else mixed[:, block]
-            return block, self._estimates(centred.y[:, block], own)
+            points = None if mixed is None else mixed[:, block]
+            return block, self._estimates(centred.y[:, block], points)
 
         blocks = output_blocks(
             centred.varying, max(held, 0 if subsets else self._queries.size) // 8
@@ -64,10 +64,10 @@ class NeighbourSearch:
         """
         variance = self._folds.variance(y)
         main = self._terms(y, False) if mixed is None else self._mixed_terms(mixed)
-        found = self._queries.estimates(main, variance)
+        elements = self._queries.estimates(main, variance)
         spread = self._queries.estimates(self._terms(y, True), variance)
-        found.parts[:, 1:], found.table[:, 1:] = spread.parts[:, 1:], spread.table[:, 1:]
-        return found
+        elements.parts[:, 1:], elements.table[:, 1:] = spread.parts[:, 1:], spread.table[:, 1:]
+        return elements
 
     def _terms(self, y: Floats, within_folds: bool) -> Iterator[tuple[Ask, Floats]]:
         with closing(self._neighbours(within_folds)) as answers:

@@ -14,7 +14,7 @@ from ...validation.limits import amount, check_memory
 from ...validation.outputs import Outputs
 from ..factorial import factorial_codes
 from ..method import DOUBLE_MC, LEAST_TERMS, PICK_FREEZE, RUNS_PER_PLAYER, Method, affords_subsets
-from .estimator import Found, Observed, Sample, SampleEstimator
+from .estimator import Answer, Observed, Sample, SampleEstimator
 
 if TYPE_CHECKING:
     from .neighbour_search import NeighbourSearch
@@ -42,19 +42,16 @@ class _Neighbours(SampleEstimator):
         """The outputs to use, at `points` for each query."""
 
     def check(self, sample: Sample) -> None:
-        if sample.options.estimator == PICK_FREEZE.name and sample.options.n_neighbors not in (
-            None,
-            2,
-        ):
+        options = sample.options
+        if options.estimator == PICK_FREEZE.name and options.n_neighbors not in (None, 2):
             warn('n_neighbors has no effect on estimator="pick_freeze", which always takes 2.')
         self._method(sample)
 
     def _method(self, sample: Sample) -> tuple[Method, int]:
         """The method, and the number of queries."""
         options, n, p = sample.options, len(sample.table.values), sample.players.count
-        term = _TERMS[
-            arguments.choice(options.estimator or DOUBLE_MC.name, "estimator", list(_TERMS))
-        ]
+        name = arguments.choice(options.estimator or DOUBLE_MC.name, "estimator", list(_TERMS))
+        term = _TERMS[name]
         points = term.points or options.n_neighbors or _NEIGHBOURS
         budget = options.budget or options.spent + self._default_budget(sample, points)
         queries, aggregation = (budget - options.spent) // points, options.aggregation
@@ -89,15 +86,14 @@ class _Neighbours(SampleEstimator):
             spread = np.where(unchanged, 1, centred.std(axis=0))
             values = np.where(unchanged, values, centred / spread)
         else:
-            diagnostics.warn_of_unequal_spreads(
-                sample.table, ~sample.categorical, "Pass scale=True."
-            )
+            real = ~sample.categorical
+            diagnostics.warn_of_unequal_spreads(sample.table, real, "Pass scale=True.")
         return NeighbourSearch(sample, values, method, queries)
 
     @staticmethod
-    def _found(search: "NeighbourSearch", observed: Observed, mixed: Floats | None) -> Found:
+    def _answer(search: "NeighbourSearch", observed: Observed, mixed: Floats | None) -> Answer:
         estimates = replace(search.estimates(observed.centred, mixed), notes=[_BIAS])
-        return Found(search.method, estimates, search.cost)
+        return Answer(search.method, estimates, search.cost)
 
 
 class Knn(_Neighbours):
@@ -109,19 +105,19 @@ class Knn(_Neighbours):
         every_row = len(sample.table.values) * (2**sample.players.count - 2 + sample.options.noise)
         return points * (every_row if every_row <= _ALL_QUERIES_UP_TO else _SOME_QUERIES)
 
-    def estimate(self, sample: Sample, observed: Observed) -> Found:
+    def estimate(self, sample: Sample, observed: Observed) -> Answer:
         options, values, y = sample.options, sample.table.values, observed.centred.y
         diagnostics.warn_of_sample(sample.table, sample.distinct, observed.outputs.values)
         if sample.categorical.all() and (codes := factorial_codes(values, y)) is not None:
             if options.estimator is None and options.aggregation is None and not options.noise:
-                return Found.of_factorial(codes, sample.players, observed.centred)
+                return Answer.of_factorial(codes, sample.players, observed.centred)
             if len(y) / sample.distinct.prod() * sample.distinct.min() < _SMALL_CELL:
                 warn(
                     "X is a small full factorial. Neighbours treat it as a random sample, which "
                     "biases the effects. Leave out estimator, aggregation and noise to get the "
                     "exact ones."
                 )
-        return self._found(self._search(sample), observed, None)
+        return self._answer(self._search(sample), observed, None)
 
 
 class Mix(_Neighbours):
@@ -140,7 +136,7 @@ class Mix(_Neighbours):
             )
         super().check(sample)
 
-    def estimate(self, sample: Sample, observed: Observed) -> Found:
+    def estimate(self, sample: Sample, observed: Observed) -> Answer:
         outputs, centred, run_model = observed
         diagnostics.warn_of_sample(sample.table, sample.distinct, outputs.values)
         search = self._search(sample)
@@ -148,7 +144,7 @@ class Mix(_Neighbours):
         mixed = run_model(sample.table.points(rows)).values
         _compare(mixed, rows, outputs)
         mixed = (mixed - outputs.values[0]) / centred.scale + centred.y[0]
-        return self._found(search, observed, mixed)
+        return self._answer(search, observed, mixed)
 
 
 def _compare(mixed: Floats, rows: Ints, outputs: Outputs) -> None:

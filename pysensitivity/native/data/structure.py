@@ -3,17 +3,21 @@
 Rows that share values must stay in one fold and count as one piece of evidence.
 """
 
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...core.fitting.rows import Rows
+from ...core.grids import is_full_grid, level_codes
 from ...core.types import Bools, Floats, Ints
+from ...validation.diagnostics import share_of_equal_pairs
 
-_MANY_VALUES = 20  # A column with fewer is a set of levels, which rows share as a matter of course.
-_BEYOND_CHANCE = 10
-_LEAST_CLUSTERS = 16
+# These were chosen by trial, on designs and on rounded samples. A column with fewer than
+# _MANY_VALUES is a set of levels, which rows share as a matter of course.
+_MANY_VALUES, _BEYOND_CHANCE, _LEAST_CLUSTERS = 20, 10, 16
 _MOST_COLUMNS = 24  # Each column is compared with about this many others.
 
 
@@ -28,18 +32,18 @@ class Clusters(NamedTuple):
     crossed: list[int]
 
 
-def distinct_rows(values: Floats, y: Floats, distinct: Ints) -> Ints | None:
-    """One of each set of rows that are equal, outputs and all, if chance cannot explain them."""
-    if not _MANY_VALUES < distinct.max() <= 0.9 * len(values):
-        return None
-    rows = _codes(np.column_stack([values, y]))
-    shares = [_share_of_equal_pairs(_codes(column)) for column in values.T]
-    # In a sample of dependent or rounded columns, many rows share one value without being copies.
-    if _share_of_equal_pairs(rows) < max(0.9 * min(shares), _BEYOND_CHANCE * np.prod(shares)):
-        return None
-    if np.sort(shares)[1] > 1.1 * min(shares):
-        return None
-    return np.sort(np.unique(rows, return_index=True)[1])
+def merge_copies(rows: Rows) -> Rows:
+    """Equal rows of one cluster become one, with all their weight and the evidence of one."""
+    if not rows.companions:
+        return rows
+    codes = _codes(np.column_stack([rows.clusters, rows.X, rows.y.T]))
+    kept = rows[np.unique(codes, return_index=True)[1]]
+    return replace(kept, weights=np.bincount(codes, rows.weights).astype(float))
+
+
+def is_crossed(rows: Rows) -> bool:
+    """Whether some column takes the same several values in every cluster."""
+    return any(x.any() and is_full_grid(np.array([rows.clusters, x])) for x in level_codes(rows.X))
 
 
 def find_clusters(values: Floats, distinct: Ints, categorical: Bools) -> Clusters:
@@ -70,10 +74,13 @@ def find_clusters(values: Floats, distinct: Ints, categorical: Bools) -> Cluster
 def _replicated_rows(values: Floats) -> Ints | None:
     """A number for each distinct row, if whole rows repeat far more often than by chance."""
     rows = _codes(values)
-    shares = [_share_of_equal_pairs(_codes(column)) for column in values.T]
+    # A row that is very common, such as one of zeros, says nothing of how the others were drawn.
+    rare = np.bincount(rows)[rows] <= len(rows) / _LEAST_CLUSTERS
+    if rare.mean() < 0.5:
+        return None
+    shares = [share_of_equal_pairs(column) for column in values[rare].T]
     least = max(0.2 * min(shares), _BEYOND_CHANCE * float(np.prod(shares)))
-    few = np.bincount(rows).max() > len(rows) / _LEAST_CLUSTERS
-    return None if few or _share_of_equal_pairs(rows) <= least else rows
+    return rows if share_of_equal_pairs(rows[rare]) > least else None
 
 
 def _designed_columns(values: Floats, codes: dict[int, Ints]) -> set[int]:
@@ -81,25 +88,20 @@ def _designed_columns(values: Floats, codes: dict[int, Ints]) -> set[int]:
 
     Either two of them repeat together, or all values are equally frequent and unevenly spaced.
     """
-    shares, found = {j: _share_of_equal_pairs(own) for j, own in codes.items()}, set[int]()
+    shares, designed = {j: share_of_equal_pairs(x) for j, x in codes.items()}, set[int]()
     n, listed = len(values), list(codes)
     for start in range(0, len(listed), _MOST_COLUMNS // 2):
         for j, k in combinations(listed[start : start + _MOST_COLUMNS], 2):
             least = max(0.2 * max(shares[j], shares[k]), _BEYOND_CHANCE * shares[j] * shares[k])
-            if {j, k} - found and _share_of_equal_pairs(codes[j] * 2 * n + codes[k]) > max(
-                least, 0.2 / n
-            ):
-                found |= {j, k}
+            together = codes[j] * 2 * n + codes[k]
+            if {j, k} - designed and share_of_equal_pairs(together) > max(least, 0.2 / n):
+                designed |= {j, k}
     for j in codes:
         levels, counts = np.unique(values[:, j], return_counts=True)
-        gaps = np.diff(levels)
-        if (
-            len(set(counts)) <= 2
-            and counts.min() > 1
-            and np.median(np.abs(np.diff(np.log(gaps)))) > 0.3
-        ):
-            found.add(j)
-    return found
+        uneven = np.median(np.abs(np.diff(np.log(np.diff(levels))))) > 0.3
+        if len(set(counts)) <= 2 and counts.min() > 1 and uneven:
+            designed.add(j)
+    return designed
 
 
 def _codes(values: Floats | Ints) -> Ints:
@@ -113,8 +115,3 @@ def _without_atoms(codes: Ints) -> Ints:
     """Give a code of its own to each row with a very common value, such as a dry day's rain."""
     common = np.bincount(codes)[codes] > len(codes) / _LEAST_CLUSTERS
     return np.where(common, len(codes) + np.arange(len(codes)), codes)
-
-
-def _share_of_equal_pairs(codes: Ints) -> float:
-    counts = np.bincount(_codes(codes))
-    return float(counts @ (counts - 1)) / (len(codes) * (len(codes) - 1))

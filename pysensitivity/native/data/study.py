@@ -80,8 +80,8 @@ class SampleStudy:
         outputs = sample_outputs(y, "y", sample.table, several=True)
         centred = centre(outputs, "y")
         run = partial(self.run_model, outputs.labelled()) if later is None else lambda _: later
-        found = self._variant.estimate(sample, Observed(outputs, centred, run))
-        shared = interval(found.estimates.shared, found.estimates.replicates, 0.95)
+        answer = self._variant.estimate(sample, Observed(outputs, centred, run))
+        shared = interval(answer.elements.shared, answer.elements.replicates, 0.95)
         if options.noise and (shared.low[centred.varying] <= 0).any():
             warn(
                 "With noise=True, X may explain none of the variance of y: that share cannot be "
@@ -89,16 +89,16 @@ class SampleStudy:
                 "add rows."
             )
         return ShapleyResult(
-            method=found.method,
-            estimates=found.estimates,
+            method=answer.method,
+            estimates=answer.elements,
             names=self._grouping.names,
             groups=self._grouping.groups,
             outputs=outputs.axis(),
             scale=centred.scale,
-            cost=found.cost or len(centred.y),
-            rows=None if found.cost else len(centred.y),
+            cost=answer.cost or len(centred.y),
+            rows=None if answer.cost else len(centred.y),
             confidence=options.confidence,
-            variant=None if found.exact else options.variant,
+            variant=None if answer.exact else options.variant,
             noise=options.noise,
         )
 

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from ... import arguments
 from .emulator import EmulatorOfRuns
 from .estimator import SampleEstimator
 from .neighbours import Knn, Mix
@@ -14,6 +15,12 @@ VARIANTS: dict[str, SampleEstimator] = {
 }
 
 
-def default_variant(named: list[str]) -> SampleEstimator:
-    """The first variant that takes most of the arguments that the user has `named`."""
-    return max(VARIANTS.values(), key=lambda variant: len(set(named) & set(variant.takes)))
+def choose_variant(variant: str | None, estimator: str | None, named: list[str]) -> SampleEstimator:
+    """`variant`, else the emulator for `inputs`, else the neighbours for one of their options."""
+    if variant is not None:
+        return VARIANTS[arguments.choice(variant, "variant", list(VARIANTS))]
+    if estimator in VARIANTS:
+        return VARIANTS[estimator]
+    if "inputs" in named or named == ["surrogate"]:
+        return VARIANTS["emulator"]
+    return VARIANTS["knn" if set(named) & set(Knn.takes) - set(Regression.takes) else "regression"]
