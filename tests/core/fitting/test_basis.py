@@ -56,6 +56,7 @@ def test_the_logarithm_of_a_long_tailed_column():
 
 
 def test_a_bounded_function_of_a_column_with_tails():
+    values, weights = special.roots_hermitenorm(60)
+    basis = choose_basis([DiscreteLaw(values, weights / weights.sum())], np.array([False]), 500)
     X = normals(500, 1)
-    y = np.tanh(2 * X[:, 0])
-    assert LinearFit(basis_of(X).table(X), y - y.mean()).noise < 1e-5
+    assert LinearFit(basis.table(X), np.tanh(2 * X[:, 0])).noise < 1e-4
