@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,26 @@ def side_by_side(blocks: Iterator[tuple[Ints, Elements]], outputs: int) -> Eleme
                 joined.fit.learners[j] = learner
     assert joined is not None
     return joined
+
+
+def aligned(each: list[Elements]) -> list[Elements]:
+    """The estimates of outputs whose errors have different parts, padded with deviations of 0.
+
+    Parts of one size are matched from the end, where those stand that come from the same runs.
+    """
+    keys = [[(n, x.replicates[k:].count(n)) for k, n in enumerate(x.replicates)] for x in each]
+    joint = list(dict.fromkeys(key for listed in keys for key in listed))
+    sizes = [size for size, _ in joint]
+    slots, padded = dict(zip(joint, np.cumsum([1, *sizes]), strict=False)), []
+    for elements, listed in zip(each, keys, strict=True):
+        places = np.concatenate([[0], *(slots[key] + np.arange(key[0]) for key in listed)])
+        arrays: dict[str, Any] = {}
+        for name in _ARRAYS:
+            array = getattr(elements, name)
+            arrays[name] = np.zeros((*array.shape[:-2], 1 + sum(sizes), array.shape[-1]))
+            arrays[name][..., places, :] = array
+        padded.append(replace(elements, replicates=sizes, **arrays))
+    return padded
 
 
 def _too_large(found: Elements, outputs: int) -> bool:

@@ -23,9 +23,23 @@ def shares(values: Floats, style: str) -> str:
     return f"{style.format(np.nanmin(values))} to {style.format(np.nanmax(values))}"
 
 
-def fit(found: Fit) -> str:
-    learners = ", ".join(dict.fromkeys(name for name in found.learners if name != "none"))
-    return f"The fit ({learners}) missed {shares(100 * found.misfit, '{:.3g}%')} of the variance."
+def prediction(fit: Fit, noise: bool) -> str:
+    learners = ", ".join(dict.fromkeys(name for name in fit.learners if name != "none"))
+    if noise:  # Its error is then mostly the noise, of which the print has spoken.
+        return f"The fitted model is: {learners}."
+    return (
+        f"The fitted model ({learners}) has a cross-validated error of "
+        f"{shares(100 * fit.misfit, '{:.3g}%')} of the variance."
+    )
+
+
+def explained(bounds: Interval) -> str:
+    value, _, low, high = (np.clip(100 * x[0], 0, 100) for x in bounds)
+    span = f" ({low[0]:.0f} to {high[0]:.0f}%)" if len(value) == 1 else ""
+    return (
+        f"The inputs explain {shares(value, '{:.0f}%')}{span} of the output's variance. The "
+        "effects share out that part."
+    )
 
 
 def too_wide(bounds: Interval) -> list[str]:

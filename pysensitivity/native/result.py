@@ -108,7 +108,7 @@ class ShapleyResult(Saveable):
     @property
     def variance(self) -> float | pd.Series:
         """Var(Y)."""
-        return self._by_output(self._named("variance").value[0] * self.scale**2)
+        return self._by_output(self._named("variance").value[0] * self._squared_scale())
 
     @property
     def explained(self) -> float | pd.Series | None:
@@ -236,7 +236,7 @@ class ShapleyResult(Saveable):
         if arguments.choice(quantity, "quantity", (*get_args(QuantityName), "pooled")) == "pooled":
             return self._pooled().to_frame()
         rows: list[str] = self.names if QUANTITIES[quantity].span else [quantity]
-        units = self.scale**2 if quantity == "variance" else 1.0
+        units = self._squared_scale() if quantity == "variance" else 1.0
         return self._frame(self._named(quantity), rows, QUANTITIES[quantity].column, units)
 
     def plot(
@@ -280,14 +280,20 @@ class ShapleyResult(Saveable):
         label = "Pooled Shapley effect" if quantity == "pooled" else QUANTITIES[quantity].label
         return plot_quantity(frame, outputs, label, kind, ax, ylim, title)
 
+    def _squared_scale(self) -> Floats:
+        if (np.abs(np.log10(self.scale)) > 150).any():
+            warn("The variance of y is near or beyond the range of a float. Change y's units.")
+        with np.errstate(over="ignore", under="ignore"):
+            return np.square(self.scale)
+
     def _pooled(self) -> "ShapleyResult":
         pooled = quantities.pooled(self.estimates, self.scale)
         return replace(self, estimates=pooled, outputs=None, scale=np.ones(1))
 
     def _position(self, value: Any, name: str) -> int:
-        if len(found := arguments.positions(value, name, self.names)) != 1:
+        if len(places := arguments.positions(value, name, self.names)) != 1:
             raise ValueError(f"{name} must be one input; got {value!r}. For several, use groups.")
-        return int(found[0])
+        return int(places[0])
 
     @cached_property
     def _elements(self) -> Elements:
@@ -345,10 +351,14 @@ class ShapleyResult(Saveable):
         return float(values[0]) if self.outputs is None else pd.Series(values, self.outputs)
 
     def _frame(self, bounds: Interval, rows: list[str], label: str, units: Any = 1) -> pd.DataFrame:
-        values = np.column_stack([(column * units).T.ravel() for column in bounds])
+        with np.errstate(invalid="ignore"):  # The units of a variance may be infinite.
+            values = np.column_stack([(column * units).T.ravel() for column in bounds])
         index: Any = rows
         if self.outputs is not None:
-            index = pd.MultiIndex.from_product([self.outputs, rows], names=["output", "input"])
+            outputs = self.outputs.repeat(len(rows))
+            levels = [outputs.get_level_values(k) for k in range(outputs.nlevels)]
+            names = [*(outputs.names if outputs.nlevels > 1 else ["output"]), "input"]
+            index = pd.MultiIndex.from_arrays([*levels, rows * len(self.outputs)], names=names)
         return pd.DataFrame(values, index, [label, *bounds._fields[1:]])
 
     def _heading(self) -> str:
@@ -362,13 +372,12 @@ class ShapleyResult(Saveable):
     def _notes(self) -> list[str]:
         notes = list(self.estimates.notes)
         if self.estimates.fit is not None:
-            notes.insert(0, remarks.fit(self.estimates.fit))
+            notes.insert(0, remarks.prediction(self.estimates.fit, self.noise))
         elif self.variant is None:
             bounds = self._named("effects")
             notes += remarks.too_wide(bounds)
         if self.noise:
-            shares = remarks.shares(self._named("explained").value[0], "{:.3f}")
-            notes.insert(0, f"Explained share of the variance: {shares}.")
+            notes.insert(0, remarks.explained(self._named("explained")))
         return notes
 
     def __repr__(self) -> str:

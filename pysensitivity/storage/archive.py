@@ -92,7 +92,7 @@ def read(path: PathLike, records: Sequence[Record]) -> Any:
     shown = repr(os.fspath(path))
     with Path(path).expanduser().open("rb") as file:
         try:
-            found, refusal = _read(file, records)
+            saved, refusal = _read(file, records)
         except NewerFileError as error:
             refusal = f"holds {error}, from a newer pysensitivity. Upgrade pysensitivity."
         except MemoryError:
@@ -103,7 +103,7 @@ def read(path: PathLike, records: Sequence[Record]) -> Any:
             ) from error
     if refusal:
         raise ValueError(f"{shown} {refusal}")
-    return found
+    return saved
 
 
 def _read(file: BinaryIO, records: Sequence[Record]) -> tuple[Any, str | None]:

@@ -42,13 +42,13 @@ def _cgroup_files() -> Iterator[Path]:
 
     A container has its limit at the root, and a batch job further down.
     """
-    own = {"": "/", "memory": "/"}  # By controller, which version 2 of cgroups leaves empty.
+    groups = {"": "/", "memory": "/"}  # By controller, which version 2 of cgroups leaves empty.
     with suppress(OSError, ValueError):
         for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
-            own |= dict.fromkeys(controllers.split(","), path)
+            groups |= dict.fromkeys(controllers.split(","), path)
     for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
-        group = Path(own[controller].lstrip("/"))
+        group = Path(groups[controller].lstrip("/"))
         yield from (_CGROUPS / controller / folder / name for folder in (group, *group.parents))
 
 

@@ -17,7 +17,7 @@ from .table import Table
 class Outputs(NamedTuple):
     """`values` is rows by outputs. `names` is None for a single output.
 
-    `labels` has the user's own labels of the outputs, if those are numbers or times.
+    `labels` has the user's own labels of the outputs, if those are more than text.
     """
 
     values: Floats
@@ -101,7 +101,9 @@ def read_outputs(y: Any, name: str, n: int, several: bool) -> Outputs:
 
 
 def _axis_labels(columns: pd.Index) -> pd.Index | None:
-    """The labels, if they are numbers or times, which a plot can put along an axis."""
+    """The labels, if they are more than text: numbers, times, or labels of several levels."""
+    if isinstance(columns, pd.MultiIndex):
+        return columns
     columns = columns.infer_objects()
     timed = columns.inferred_type in ("date", "period", "datetime64", "timedelta64")
     return columns if timed or columns.dtype.kind in "iuf" else None

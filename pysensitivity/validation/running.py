@@ -112,28 +112,28 @@ def run_model(
     `batches` has the points that follow those whose outputs are already `known`. After a failure
     no new batch starts, and those that other workers have started are awaited and kept.
     """
-    found = _Collector(model, n, several, known)
-    unstarted = takewhile(lambda _: not found.failures, batches)
+    collector = _Collector(model, n, several, known)
+    unstarted = takewhile(lambda _: not collector.failures, batches)
     try:
         with (
             closing(evaluate(model, unstarted, model.by_row, workers.n_jobs)) as outcomes,
-            progress_bar(n - found.first, "runs", workers.progress) as bar,
+            progress_bar(n - collector.first, "runs", workers.progress) as bar,
         ):
             for outcome in outcomes:
-                bar.update(found.add(outcome))
+                bar.update(collector.add(outcome))
     except (Exception, KeyboardInterrupt) as error:
         died = is_dead_worker(error)
-        if not (died or found.failures or found.arrived.any()) or found.arrived.all():
+        if not (died or collector.failures or collector.arrived.any()) or collector.arrived.all():
             raise
         cause = "A worker process died: the model crashed it, or memory ran out."
-        rows = range(int(found.arrived.argmin()), n)
-        found.failures.append(
+        rows = range(int(collector.arrived.argmin()), n)
+        collector.failures.append(
             _Failure(rows, cause if died else f"The runs ended with {describe(error)}.", error)
         )
-    if found.failures:
-        _fail(found, design)
-    refuse_failed_runs(found.outputs, "The model's output", design)
-    return found.outputs
+    if collector.failures:
+        _fail(collector, design)
+    refuse_failed_runs(collector.outputs, "The model's output", design)
+    return collector.outputs
 
 
 @contextmanager
@@ -174,25 +174,25 @@ def _read(returned: Any, size: int, by_row: bool, several: bool) -> Outputs | No
     if not good:
         return None
     name = "The output of model(row), over all rows,"
-    found = read_outputs([returned[i] for i in good], name, len(good), several)
-    values = np.full((size, found.values.shape[1]), np.nan)
-    values[good] = found.values
-    return found._replace(values=values)
+    outputs = read_outputs([returned[i] for i in good], name, len(good), several)
+    values = np.full((size, outputs.values.shape[1]), np.nan)
+    values[good] = outputs.values
+    return outputs._replace(values=values)
 
 
-def _fail(found: _Collector, design: Any) -> NoReturn:
+def _fail(collector: _Collector, design: Any) -> NoReturn:
     """Report Ctrl-C if it was pressed, and otherwise the failure at the lowest row."""
     rows, cause, error, returned = min(
-        found.failures, key=lambda x: (not isinstance(x.error, KeyboardInterrupt), x.rows[0])
+        collector.failures, key=lambda x: (not isinstance(x.error, KeyboardInterrupt), x.rows[0])
     )
     where = f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]} to {rows[-1]}"
-    failed = np.unique(np.concatenate([failure.rows for failure in found.failures]))
+    failed = np.unique(np.concatenate([failure.rows for failure in collector.failures]))
     raise keeping_work(error)(
         f"{cause} This was at {where} of the design (counted from 0). This error keeps the design "
         "as .design and the outputs so far as .y. Fill in the rows error.missing, from "
         "error.design.X, then call error.design.tell(error.y).",
         design,
-        found.outputs.plain(),
-        failed[~np.isfinite(found.outputs.values[failed]).all(axis=1)],
+        collector.outputs.plain(),
+        failed[~np.isfinite(collector.outputs.values[failed]).all(axis=1)],
         returned,
     ) from error

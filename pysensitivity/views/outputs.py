@@ -36,7 +36,7 @@ def plot_quantity(
             raise ValueError(f'kind="{kind}" needs several outputs. Use "points" or "bars".')
         series, names = {label: frame}, frame.index
     else:
-        names = frame.index.get_level_values(1)[: len(frame) // len(outputs)]
+        names = frame.index.get_level_values(-1)[: len(frame) // len(outputs)]
         values = frame.to_numpy().reshape(len(outputs), len(names), -1)
         kind = kind or _kind_for(outputs, len(names))
         if kind in ("lines", "heatmap"):

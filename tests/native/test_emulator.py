@@ -265,3 +265,47 @@ def test_its_learners_as_a_control_variate():
     )
     assert_within_errors(helped, ISHIGAMI_EFFECTS)
     assert (helped.std_error < plain.std_error / 3).all()
+
+
+def test_outputs_that_get_different_learners():
+    def model(X):
+        return np.column_stack([X[:, 0], X.max(axis=1)])
+
+    inputs = ps.Gaussian(np.zeros(3), np.eye(3))
+    X = inputs.sample(64, rng=0)
+    for result in (
+        emulated(model, inputs, 64),
+        ps.shapley_effects_from_data(X, model(X), inputs=inputs, rng=0),
+    ):
+        assert result.learner.nunique() == 2
+        assert_within_errors(result.to_frame().loc["Y1"], [1, 0, 0], largest=1e-6)
+        assert_within_errors(result.to_frame().loc["Y2"], 1 / 3)
+        assert result.to_frame("pooled").notna().all(axis=None)
+
+
+@pytest.mark.parametrize("estimator", ["coupled", "emulator"])
+def test_outputs_with_labels_of_two_levels(estimator, tmp_path):
+    columns = pd.MultiIndex.from_tuples([("depth", 1), ("depth", 2), ("speed", 1)])
+    options = {"estimator": estimator, "budget": 400, "rng": 0}
+    ps.shapley_effects(lambda X: pd.DataFrame(X, columns=columns), SQUARE, **options).save(
+        tmp_path / "result"
+    )
+    result = ps.load(tmp_path / "result")
+    np.testing.assert_allclose(result.effects["depth", 2], [0, 1, 0], atol=1e-9)
+    assert result.to_frame().effect["speed", 1, "X3"] == pytest.approx(1)
+    assert "speed" in str(result)
+    for kind in ("points", "heatmap"):
+        assert result.plot(kind=kind).has_data()
+
+
+def test_a_huge_budget_is_refused_with_its_true_count():
+    with pytest.raises(ValueError, match="A design of 1,000,000,000 points"):
+        emulated(product, SQUARE, 1e9)
+
+
+@pytest.mark.parametrize("unit", [1e300, 1e-300])
+def test_a_variance_beyond_the_range_of_floats(unit):
+    result = emulated(lambda X: unit * product(X), SQUARE, 32)
+    np.testing.assert_allclose(result.effects, PRODUCT_EFFECTS, atol=1e-6)
+    with pytest.warns(ps.InputWarning, match="range of a float"):
+        result.to_frame("variance")

@@ -1,4 +1,4 @@
-"""Independent inputs: their laws as nodes, and an expansion's exact variance by interaction."""
+"""Independent inputs: quadrature for their laws, and an expansion's exact variances."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,9 +10,9 @@ from ..types import Bools, Floats
 from .basis import DiscreteLaw
 from .expansion import Expansion
 
-_SCORES = np.linspace(-7.5, 7.5, 3001)
-_MOST_ATOMS = 300
-_BISECTIONS = 50
+_SCORES = np.linspace(-7.5, 7.5, 3001)  # Further out, Φ is too near 1 for double precision.
+_MOST_ATOMS = 300  # An input with more values, a tenth of the scores, is treated as continuous.
+_BISECTIONS = 50  # Each gains one bit of a double's 53.
 
 
 def marginal_laws(quantiles: Callable[[Floats], Floats], d: int) -> list[DiscreteLaw]:
@@ -33,16 +33,16 @@ def marginal_laws(quantiles: Callable[[Floats], Floats], d: int) -> list[Discret
     }
     if jumps:
         cells = np.zeros((max(map(len, jumps.values())), d), np.int64)
-        for j, own in jumps.items():
-            cells[: len(own), j] = own
+        for j, steps in jumps.items():
+            cells[: len(steps), j] = steps
         low, high, below = uniforms[cells], uniforms[cells + 1], np.take_along_axis(grid, cells, 0)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             same = quantiles(middle) == below
             low, high = np.where(same, middle, low), np.where(same, high, middle)
-        for j, own in jumps.items():
-            codes = np.searchsorted(laws[j].values, grid[[*own, -1], j])
-            chances = np.diff([0, *high[: len(own), j], 1])
+        for j, steps in jumps.items():
+            codes = np.searchsorted(laws[j].values, grid[[*steps, -1], j])
+            chances = np.diff([0, *high[: len(steps), j], 1])
             laws[j] = DiscreteLaw(laws[j].values, np.bincount(codes, chances).astype(float))
     return laws
 
@@ -52,8 +52,8 @@ def interaction_variances(
 ) -> tuple[Bools, Floats]:
     """The sets of columns that its terms read, and the variance of all the terms of each set.
 
-    Factors are centred, so terms that read different columns are uncorrelated. That is exact if the
-    `laws` are those of the factors, and nearly so if they are close to them.
+    Basis functions are centred, so terms that read different columns are uncorrelated. That is
+    exact if the `laws` are those of the basis, and nearly so if they are close to them.
     """
     basis, terms = expansion.basis, expansion.terms
     values = basis.some((f for term in terms for f in term), [law.values for law in laws])
@@ -62,10 +62,10 @@ def interaction_variances(
     for rows in group_equal_rows(supports):
         gram = np.full((len(rows), len(rows)), float(supports[rows[0]].any()))
         for j in np.flatnonzero(supports[rows[0]]).tolist():
-            own = np.array([values[f] for k in rows for f in terms[k] if basis.column[f] == j])
+            column = np.array([values[f] for k in rows for f in terms[k] if basis.column[f] == j])
             weights = laws[j].weights / laws[j].weights.sum()
-            own -= (own @ weights)[:, None]
-            gram *= (own * weights) @ own.T
+            column -= (column @ weights)[:, None]
+            gram *= (column * weights) @ column.T
         sets.append(supports[rows[0]])
         variances.append(expansion.coefficients[rows] @ gram @ expansion.coefficients[rows])
     return np.array(sets), np.array(variances)

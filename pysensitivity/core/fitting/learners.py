@@ -1,47 +1,54 @@
-"""The learners among which an emulator is chosen. Each maps training rows to a function."""
+"""The learners among which an emulator is chosen. Each maps training rows to a function.
 
-import warnings
+The functions are plain data, so that a file can hold them.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ..types import Floats
 from .basis import LOG_RANK, Basis
 from .expansion import MOST_TERMS, Expansion, select_expansion
+from .gaussian_process import Kriging, tune_kernel
 from .links import fit_link
 from .rows import Rows
 
 Function = Callable[[Floats], Floats]
 Learner = Callable[[Floats, Floats], Function]
 
-_ROWS_TO_SELECT = 8192
-_ROWS_TO_TUNE = 320
-_ROWS_OF_PROCESS = 1500
-_EXACT = 1e-13
+# These limits keep each fit to about a second. They were not tuned for accuracy.
+_ROWS_TO_SELECT, _ROWS_TO_TUNE, _ROWS_OF_PROCESS = 8192, 320, 1500
+_ROUNDING = 1e-13  # A smaller share of a sum of squares is rounding error.
 
 
 def held_constant(function: Function, X: Floats) -> Function:
     """The function, with each input clipped to its range in `X`."""
-    return partial(_clipped, function, X.min(axis=0), X.max(axis=0))
+    low, high = X.min(axis=0), X.max(axis=0)
+    return lambda points: function(np.clip(points, low, high))
 
 
-def _clipped(function: Function, low: Floats, high: Floats, X: Floats) -> Floats:
-    return function(np.clip(X, low, high))
+def bounded(function: Function, values: Floats) -> Function:
+    """The function, kept near the range of some of its `values`."""
+    margin = np.ptp(values) / 4
+    return lambda X: np.clip(function(X), values.min() - margin, values.max() + margin)
 
 
 def learn_expansion(
-    basis: Basis, X: Floats, y: Floats, enough: float = _EXACT, most: int = MOST_TERMS
+    basis: Basis, X: Floats, y: Floats, enough: float = _ROUNDING, most: int = MOST_TERMS
 ) -> Expansion:
     """With very many rows, the first choose the terms and all of them fit the coefficients."""
-    found = select_expansion(basis, Rows.plain(X, y)[:_ROWS_TO_SELECT], enough, most).expansion()
-    return found if len(y) <= _ROWS_TO_SELECT else found.refitted(X, y)
+    rows = Rows.plain(X, y)[:_ROWS_TO_SELECT]
+    expansion = select_expansion(basis, rows, enough, most).expansion()
+    return expansion if len(y) <= _ROWS_TO_SELECT else expansion.refitted(X, y)
 
 
 def learn_powers(basis: Basis, X: Floats, y: Floats) -> Expansion:
-    """A linear fit on the logarithms of the columns that have one. For log y, it is a power law."""
+    """A linear fit on the logarithms of the columns that have one. For log y, it is a power law.
+
+    Forward selection can miss such a law, which needs every logarithm at once.
+    """
     linear = [*np.flatnonzero(basis.rank == 1), *np.flatnonzero(basis.rank == LOG_RANK)]
     by_column = {basis.column[f]: (int(f),) for f in linear}
     terms = [(), *by_column.values()]
@@ -49,100 +56,31 @@ def learn_powers(basis: Basis, X: Floats, y: Floats) -> Expansion:
 
 
 def learn_link(basis: Basis, X: Floats, y: Floats) -> Function:
-    return fit_link(basis, X, y) or partial(_constant, float(y.mean()))
+    """A single-index model, or the mean if the rows show no index."""
+    return fit_link(basis, X, y) or Expansion(basis, [()], y.mean(keepdims=True))
 
 
-def _constant(value: float, X: Floats) -> Floats:
-    return np.full(len(X), value)
-
-
-def learn_trees(seed: int, X: Floats, y: Floats) -> Function:
-    from sklearn.ensemble import HistGradientBoostingRegressor
-
-    trees = HistGradientBoostingRegressor(
-        max_iter=100,
-        learning_rate=0.15,
-        max_leaf_nodes=int(np.clip(len(y) // 32, 8, 48)),
-        min_samples_leaf=int(np.clip(len(y) // 100, 2, 20)),
-        early_stopping=False,
-        random_state=seed,
-    )
-    predict: Function = trees.fit(X, y).predict
-    return predict
-
-
-class GaussianProcess:
-    """A Matérn 5/2 process with a length for each input, which are tuned once, on `X` and `y`."""
-
-    def __init__(self, basis: Basis, X: Floats, y: Floats) -> None:
-        from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
-
-        self._factors, points = basis, _Standard(basis)(X[:_ROWS_TO_TUNE])
-        lengths = np.full(points.shape[1], 2 * np.sqrt(points.shape[1]))
-        kernel = ConstantKernel(2, (1e-2, 1e5)) * Matern(lengths, (0.05, 1e4), nu=2.5)
-        start = kernel + WhiteKernel(1e-2, (1e-9, 2))
-        self._kernel = _fitted_process(start, _tune, points, y[:_ROWS_TO_TUNE]).kernel_
-
-    def __call__(self, X: Floats, y: Floats) -> Function:
-        standard = _Standard(self._factors)
-        points, y = standard(X[:_ROWS_OF_PROCESS]), y[:_ROWS_OF_PROCESS]
-        weights = _fitted_process(self._kernel, None, points, y).alpha_ * (y.std() or 1)
-        amplitude, lengths = self._kernel.k1.k1.constant_value, self._kernel.k1.k2.length_scale
-        return _Kriging(standard, lengths, points / lengths, amplitude * weights, float(y.mean()))
-
-
-def _fitted_process(kernel: Any, optimizer: Any, points: Floats, y: Floats) -> Any:
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.gaussian_process import GaussianProcessRegressor
-
-    process = GaussianProcessRegressor(kernel, alpha=1e-9, optimizer=optimizer, normalize_y=True)
-    with warnings.catch_warnings():  # An input that has no effect takes the longest length.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return process.fit(points, y)
-
-
-def _tune(objective: Any, start: Floats, bounds: Floats) -> tuple[Floats, float]:
-    """scikit-learn's own optimiser, stopped once the likelihood hardly moves."""
-    from scipy.optimize import minimize
-
-    options = {"maxfun": 40, "ftol": 1e-4}
-    found = minimize(objective, start, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
-    return found.x, float(found.fun)
+def standardised(basis: Basis, X: Floats) -> Floats:
+    """Each input on a scale of about 1, after a logarithm if it has a long tail."""
+    return basis.terms_at([(f,) for f in basis.plain], X).T
 
 
 @dataclass(frozen=True, eq=False)
-class _Standard:
-    """Each input on a scale of about 1, after a logarithm if it has a long tail."""
+class ProcessMean:
+    """The posterior mean of a Gaussian process in the `standardised` inputs."""
 
     basis: Basis
+    kriging: Kriging
 
     def __call__(self, X: Floats) -> Floats:
-        return self.basis.terms_at([(f,) for f in self.basis.plain], X).T
+        return self.kriging(standardised(self.basis, X))
 
 
-@dataclass(frozen=True, eq=False)
-class _Kriging:
-    """The mean of a fitted process. It is three times as fast as scikit-learn's `predict`."""
-
-    standard: _Standard
-    lengths: Floats
-    centres: Floats
-    weights: Floats
-    mean: float
-
-    def __call__(self, X: Floats) -> Floats:
-        points, found = self.standard(X) / self.lengths, np.empty(len(X))
-        right = 5 * np.vstack(
-            [-2 * self.centres.T, np.ones(len(self.centres)), np.square(self.centres).sum(axis=1)]
-        )
-        left = np.column_stack([points, np.square(points).sum(axis=1), np.ones(len(X))])
-        step = max((1 << 15) // len(self.centres), 16)
-        for start in range(0, len(X), step):
-            squares = np.abs(left[start : start + step] @ right)
-            distances = np.sqrt(squares)
-            kernel = (squares / 3 + distances + 1) * np.exp(-distances)
-            found[start : start + step] = kernel @ self.weights
-        return found + self.mean
+def process_learner(basis: Basis, X: Floats, y: Floats) -> Learner:
+    """A Gaussian process whose kernel is tuned once, on `X` and `y`, and serves every fold."""
+    kernel = tune_kernel(standardised(basis, X[:_ROWS_TO_TUNE]), y[:_ROWS_TO_TUNE])
+    rows = slice(_ROWS_OF_PROCESS)
+    return lambda X, y: ProcessMean(basis, kernel.fit(standardised(basis, X[rows]), y[rows]))
 
 
 @dataclass(frozen=True)
@@ -150,6 +88,9 @@ class Logarithm:
     """log |y + `zero`|, for centred outputs that had one sign before they were centred."""
 
     zero: float
+
+    def applies(self, y: Floats) -> bool:
+        return self.zero != 0 and bool((y / self.zero > -1).all())
 
     def forwards(self, y: Floats) -> Floats:
         return np.log1p(y / self.zero)
@@ -169,4 +110,18 @@ class Exponential:
     zero: float
 
     def __call__(self, X: Floats) -> Floats:
+        # The cap keeps the fourth power of a fit that explodes finite.
         return self.zero * np.expm1(np.minimum(self.exponent(X) + self.centre, 50))
+
+
+@dataclass(frozen=True, eq=False)
+class RunTable:
+    """The outputs `y` at the points `X`, and `elsewhere` at any other point."""
+
+    X: Floats
+    y: Floats
+    elsewhere: float = 0.0
+
+    def __call__(self, X: Floats) -> Floats:
+        known = dict(zip(map(tuple, self.X.tolist()), self.y.tolist(), strict=True))
+        return np.array([known.get(tuple(point), self.elsewhere) for point in X.tolist()])

@@ -11,7 +11,7 @@ from ...validation.groups import GroupsLike, read_groups
 from ...validation.models import ModelLike, read_model
 from ...validation.running import Workers
 from ...validation.table import read_table
-from ..known.regressors import SurrogateLike, read_surrogate
+from ..emulator.regressors import SurrogateLike, read_surrogate
 from ..result import ShapleyResult
 from .estimator import SampleEstimator, SampleOptions
 from .neighbours import SampleAggregation, TermName

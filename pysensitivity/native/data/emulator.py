@@ -7,9 +7,10 @@ import numpy as np
 from ...core.subsets import row_keys
 from ...core.types import Floats
 from ...errors import listing, warn
-from ..known.emulation import LEAST_RUNS, Emulation
+from ..emulator.analysis import emulate
+from ..emulator.fitting import LEAST_RUNS, Training
+from ..emulator.input_space import InputSpace
 from ..known.emulator import emulator_method
-from ..known.input_space import InputSpace
 from .estimator import Answer, Observed, Sample, SampleEstimator
 
 _CHANCE = 1e-3  # Sound rows get a warning with this probability.
@@ -50,17 +51,15 @@ class EmulatorOfRuns(SampleEstimator):
             )
         if len(rows) < space.combinations or sample.options.noise:
             _warn_if_unlike(X, space.fresh, sample.table.names)
-        task = Emulation(
+        runs = Training(
             X=X[rows],
             centred=centred._replace(y=centred.y[rows]),
             space=space,
-            players=sample.players,
             regressor=sample.regressor,
             noise=sample.options.noise,
             progress=sample.workers.progress,
-            rng=rng,
         )
-        return Answer(emulator_method(sample.players.count), task.estimates())
+        return Answer(emulator_method(sample.players.count), emulate(runs, sample.players, rng))
 
 
 def _warn_if_unlike(X: Floats, draws: Floats, names: list[str]) -> None:

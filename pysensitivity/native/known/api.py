@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ... import arguments
+from ...core.terms import standardise
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import ModelError
@@ -14,10 +15,10 @@ from ...validation.models import Model, ModelLike, fitted_names, read_model
 from ...validation.output_checks import NOISE_VALUES, warn_of_runs
 from ...validation.outputs import Outputs, varying_outputs
 from ...validation.running import Workers, batch_rows, in_batches, keeping_outputs, run_model
+from ..emulator.regressors import SurrogateLike
 from ..result import ShapleyResult
 from .design import ShapleyDesign, finish, point_blocks
 from .estimators import EstimatorName
-from .regressors import SurrogateLike
 from .study import Aggregation, Allocation, Study
 
 
@@ -117,21 +118,7 @@ def shapley_effects(
     arguments.require("shapley_effects", model=model)
     checked = CheckedInputs(inputs)
     names = checked.labels(fitted_names(model, checked.d))
-    study = Study(
-        checked,
-        names,
-        budget=budget,
-        estimator=estimator,
-        aggregation=aggregation,
-        groups=groups,
-        surrogate=surrogate,
-        allocation=allocation,
-        n_inner=n_inner,
-        noise=noise,
-        confidence=confidence,
-        rng=rng,
-        keep_points=False,
-    )
+    study = Study(checked, names, locals(), keep_points=False)
     runner = read_model(model, names, loop, as_frame=as_frame)
     assert runner is not None
     size = batch_rows(batch_size, study.budget)
@@ -143,7 +130,7 @@ def shapley_effects(
         pilot = study.design(earlier := study.plans(study.pilot_runs, None))
         blocks = _keeping_first(point_blocks(pilot, earlier), first_points)
         known = _run_pilot(runner, pilot, blocks, size, workers)
-        variances = study.pilot_variances(pilot, known)
+        variances = study.estimator.term_variances(earlier, standardise(known.values)[0])
     plans = study.plans(study.budget - sum(plan.runs for plan in earlier), variances)
     design = study.design(earlier + plans)
     blocks = _keeping_first(point_blocks(design, plans), first_points)
@@ -151,7 +138,7 @@ def shapley_effects(
     with keeping_outputs(design, lambda: outputs):
         seen = None if design.noise else np.vstack(first_points)
         warn_of_runs(seen, outputs.values, "The model's output", outputs.names, own_order=True)
-    return finish(design, outputs, progress, workers.n_jobs)
+    return finish(design, outputs, progress)
 
 
 def shapley_design(
@@ -200,21 +187,7 @@ def shapley_design(
     [0.2, 0.8]
     """
     checked = CheckedInputs(inputs)
-    study = Study(
-        checked,
-        checked.labels(None),
-        budget=budget,
-        estimator=estimator,
-        aggregation=aggregation,
-        groups=groups,
-        surrogate=surrogate,
-        allocation=allocation,
-        n_inner=n_inner,
-        noise=noise,
-        confidence=confidence,
-        rng=rng,
-        keep_points=True,
-    )
+    study = Study(checked, checked.labels(None), locals(), keep_points=True)
     if study.pilot_runs:
         raise ValueError(
             'allocation="optimal" needs the outputs of a pilot. Make a small design with '

@@ -19,11 +19,13 @@ from ...validation.limits import amount, check_memory
 from ...validation.output_checks import warn_of_empty_intervals
 from ...validation.outputs import Centred, Outputs, centre, design_outputs
 from ...validation.running import keeping_outputs
+from ..emulator.regressors import READY_MADE, SurrogateLike, read_surrogate
 from ..result import ShapleyResult
 from .estimator import KnownEstimator, Runs
 from .estimators import ESTIMATORS
+from .monte_carlo import MonteCarlo
 from .plan import Plan, stacked
-from .regressors import READY_MADE, SurrogateLike, read_surrogate
+from .surrogate import with_surrogate
 
 _FAILED_SURROGATE = (
     "The surrogate",
@@ -156,7 +158,7 @@ def _grouping(design: ShapleyDesign) -> Grouping:
 
 
 def _refits(design: ShapleyDesign) -> bool:
-    return _estimator(design).refits(design.surrogate is not None)
+    return _estimator(design).emulates or design.surrogate is not None
 
 
 def point_blocks(design: ShapleyDesign, plans: Sequence[Plan]) -> Iterator[Floats]:
@@ -166,9 +168,7 @@ def point_blocks(design: ShapleyDesign, plans: Sequence[Plan]) -> Iterator[Float
         yield from _estimator(design).points(plan, design.inputs, _grouping(design).players)
 
 
-def finish(
-    design: ShapleyDesign, outputs: Outputs, progress: bool | None = None, n_jobs: int | None = None
-) -> ShapleyResult:
+def finish(design: ShapleyDesign, outputs: Outputs, progress: bool | None = None) -> ShapleyResult:
     """The result for checked outputs, which are overwritten. No failure here loses them."""
     estimator, grouping, refits = _estimator(design), _grouping(design), _refits(design)
     inputs, regressor = _code(design) if refits else (None, None)
@@ -180,15 +180,17 @@ def finish(
         runs = Runs(
             plans=design.plans,
             players=grouping.players,
-            **centred._asdict(),
+            centred=centred,
             X=design.X if refits else None,
             inputs=inputs,
             regressor=regressor,
             noise=design.noise,
             progress=progress,
-            n_jobs=n_jobs,
         )
-        estimates = estimator.estimates(runs)
+        if regressor is not None and isinstance(estimator, MonteCarlo):
+            estimates = with_surrogate(estimator, runs)
+        else:
+            estimates = estimator.estimates(runs)
         term_variances = estimator.term_variances(design.plans, centred.y)
         _warn_of_estimates(estimates, centred, design, outputs.names)
     return ShapleyResult(
@@ -236,10 +238,10 @@ def _code(design: ShapleyDesign) -> tuple[CheckedInputs, Any]:
     return inputs, regressor
 
 
-def check_points(runs: int, d: int) -> None:
+def check_points(runs: int, d: int, copies: int = 1) -> None:
     """Refuse a design whose points cannot all be held at once."""
     check_memory(
-        8 * runs * (d + 3),
+        8 * copies * runs * (d + 3),
         f"A design of {amount(runs)} points in {d} inputs",
         "Lower budget, or use shapley_effects without a surrogate, which works in batches.",
     )

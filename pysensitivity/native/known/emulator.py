@@ -1,4 +1,4 @@
-"""The emulator: every run goes to one evenly spread sample, and a fit to it is analysed."""
+"""The design for the emulator: every run goes to one evenly spread sample."""
 
 from collections.abc import Iterator
 
@@ -9,21 +9,21 @@ from ...core.players import Players
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...errors import warn
-from ...validation.outputs import Centred
+from ..emulator.analysis import emulate
+from ..emulator.fitting import LEAST_RUNS, Training
+from ..emulator.input_space import InputSpace
 from ..method import Method
-from .emulation import LEAST_RUNS, Emulation
 from .estimator import KnownEstimator, Request, Runs
-from .input_space import InputSpace
 from .plan import Plan
 
 _RUNS_PER_INPUT = 32
 _LEAST_BY_DEFAULT = 256
 
 
-class Emulator(KnownEstimator):
+class EmulatorDesign(KnownEstimator):
     """The `counts` of its plan are those of distinct points, and of points that may repeat."""
 
-    name = "emulator"
+    name, emulates = "emulator", True
     advice_on_failed_runs = (
         " Or pass only the good rows of .design.X and .y to "
         "shapley_effects_from_data(X, y, inputs=inputs)."
@@ -63,23 +63,19 @@ class Emulator(KnownEstimator):
         space = InputSpace(inputs, plan.seed)
         yield space.distinct_points(plan.runs) if plan.counts[0] else space.points(plan.runs)
 
-    def refits(self, has_regressor: bool) -> bool:
-        return True
-
     def estimates(self, runs: Runs) -> Elements:
         assert runs.X is not None
         assert runs.inputs is not None
-        return Emulation(
+        training = Training(
             X=runs.X,
-            centred=Centred(runs.y, runs.scale, runs.offset, runs.varying),
+            centred=runs.centred,
             space=InputSpace(runs.inputs, runs.plans[0].seed),
-            players=runs.players,
             regressor=runs.regressor,
             noise=runs.noise,
             progress=runs.progress,
-            rng=np.random.default_rng([runs.plans[0].seed, 2]),
-        ).estimates()
+        )
+        return emulate(training, runs.players, np.random.default_rng([runs.plans[0].seed, 2]))
 
 
 def emulator_method(p: int) -> Method:
-    return Method(Emulator.name, "subset" if p <= ALL_SUBSETS_UP_TO else "permutation", p)
+    return Method(EmulatorDesign.name, "subset" if p <= ALL_SUBSETS_UP_TO else "permutation", p)

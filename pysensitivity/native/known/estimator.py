@@ -9,8 +9,9 @@ import numpy as np
 
 from ...core.elements import Elements
 from ...core.players import Players
-from ...core.types import Bools, Floats
+from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
+from ...validation.outputs import Centred
 from ..method import Method
 from .plan import Plan
 
@@ -36,24 +37,16 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True)
 class Runs:
-    """A design with its centred outputs `y`, of which some may not be `varying`.
-
-    `y * scale + offset` gives the outputs back. `X` and `inputs` are there only if the estimator
-    `refits`.
-    """
+    """A design with its outputs. `X` and `inputs` are there only if something is fitted."""
 
     plans: Sequence[Plan]
     players: Players
-    y: Floats
-    varying: Bools
-    scale: Floats
-    offset: Floats
+    centred: Centred
     X: Floats | None
     inputs: CheckedInputs | None
     regressor: Any
     noise: bool
     progress: bool | None
-    n_jobs: int | None
 
 
 class KnownEstimator(ABC):
@@ -61,6 +54,7 @@ class KnownEstimator(ABC):
 
     name: str
     takes_n_inner = False
+    emulates = False  # An emulator needs the points and the distribution, as a surrogate does.
     advice_on_failed_runs = ""
 
     @abstractmethod
@@ -89,10 +83,6 @@ class KnownEstimator(ABC):
     @abstractmethod
     def estimates(self, runs: Runs) -> Elements:
         """The elements, and each player's part of the variance."""
-
-    @abstractmethod
-    def refits(self, has_regressor: bool) -> bool:
-        """Whether `estimates` fits a model, for which it needs the points and the distribution."""
 
     def pilot_runs(self, method: Method, request: Request) -> int:
         """The runs of a pilot for the optimal allocation."""

@@ -4,13 +4,13 @@ from typing import Literal
 
 from ..method import DOUBLE_MC, PICK_FREEZE
 from .coupled import Coupled
-from .emulator import Emulator
+from .emulator import EmulatorDesign
 from .estimator import KnownEstimator, Request
 from .paper import PaperEstimator
 
 EstimatorName = Literal["coupled", "emulator", "double_mc", "pick_freeze"]
 
-_COUPLED, _EMULATOR, _DOUBLE_MC = Coupled(), Emulator(), PaperEstimator(DOUBLE_MC)
+_COUPLED, _EMULATOR, _DOUBLE_MC = Coupled(), EmulatorDesign(), PaperEstimator(DOUBLE_MC)
 ESTIMATORS: dict[str, KnownEstimator] = {
     estimator.name: estimator
     for estimator in (_COUPLED, _EMULATOR, _DOUBLE_MC, PaperEstimator(PICK_FREEZE))

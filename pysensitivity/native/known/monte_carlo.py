@@ -10,12 +10,12 @@ from ...core.elements import ALL_SUBSETS_UP_TO, Elements, weighted_sum
 from ...core.subsets import all_orders, optimal_accuracies
 from ...core.types import Floats, Ints
 from ...validation.limits import amount, check_memory
-from ..many_outputs import by_blocks, output_blocks, side_by_side
+from ..many_outputs import by_blocks, output_blocks
 from ..method import RUNS_PER_PLAYER, Method, even_split
 from .estimator import KnownEstimator, Request, Runs
 from .plan import Plan, split_by_plan
-from .surrogate import FREE_RUNS, cross_fitted
 
+SURROGATE_RUNS = 10  # A surrogate is run on a design this many times as large as the real one.
 _PILOT_SHARE = 0.15
 
 
@@ -60,7 +60,7 @@ class MonteCarlo(KnownEstimator):
         method.check_budget(budget, (1 + request.piloted) * _least_runs(method, request))
         held, remedy = budget, "Lower budget."
         if request.regressor is not None:
-            held, remedy = FREE_RUNS * budget, "Lower budget, or leave out the surrogate."
+            held, remedy = SURROGATE_RUNS * budget, "Lower budget, or leave out the surrogate."
         check_memory(16 * held, f"The outputs for budget={amount(budget)}", remedy)
         return method
 
@@ -80,19 +80,9 @@ class MonteCarlo(KnownEstimator):
         parts = even_split(budget // step, _halves(request))
         return [self.plan(method, part * step, request.inputs.d, rng, shares) for part in parts]
 
-    def refits(self, has_regressor: bool) -> bool:
-        return has_regressor
-
     def estimates(self, runs: Runs) -> Elements:
-        method = runs.plans[0].method
-        listed = method.aggregation == "subset" or method.p <= ALL_SUBSETS_UP_TO
-        values = (2**method.p if listed else 2 * method.p) * method.replicates
-        if runs.regressor is None:
-            blocks = output_blocks(runs.varying, values)
-            return by_blocks(partial(self._plain, runs.plans), runs.y, blocks)
-        blocks = output_blocks(runs.varying, max(4 * values, FREE_RUNS * len(runs.y)))
-        fitted = ((block, cross_fitted(self, runs, block)) for block in blocks)
-        return side_by_side(fitted, runs.y.shape[1])
+        blocks = output_blocks(runs.centred.varying, table_size(runs.plans[0].method))
+        return by_blocks(partial(self._plain, runs.plans), runs.centred.y, blocks)
 
     def _plain(self, plans: Sequence[Plan], y: Floats) -> Elements:
         pairs = zip(plans, split_by_plan(y, plans), strict=True)
@@ -108,13 +98,19 @@ class MonteCarlo(KnownEstimator):
         """
         shape = (-1, plan.method.unit_runs, y.shape[1])
         for units, entries in plan.blocks(plan.method.p):
-            own = y.reshape(shape)[units]
-            terms, squares = self.unit_terms(plan.method, own), np.square(own).mean(axis=1)
+            outputs = y.reshape(shape)[units]
+            terms, squares = self.unit_terms(plan.method, outputs), np.square(outputs).mean(axis=1)
             if control is not None:
                 other = control.reshape(shape)[units]
                 terms = terms - self.unit_terms(plan.method, other)
                 squares = squares - np.square(other).mean(axis=1)
             yield units, entries, terms, squares
+
+
+def table_size(method: Method) -> int:
+    """The numbers in one output's table of elements."""
+    listed = method.aggregation == "subset" or method.p <= ALL_SUBSETS_UP_TO
+    return int(2**method.p if listed else 2 * method.p) * method.replicates
 
 
 def _halves(request: Request) -> int:

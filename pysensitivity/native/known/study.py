@@ -3,18 +3,16 @@
 from typing import Any, Literal, get_args
 
 from ... import arguments
-from ...core.terms import standardise
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...errors import warn
 from ...validation.groups import read_groups
-from ...validation.outputs import Outputs
+from ..emulator.regressors import read_surrogate
 from ..result import ShapleyResult
 from .design import ShapleyDesign, check_points
 from .estimator import Request
 from .estimators import ESTIMATORS, default_estimator
 from .plan import Plan
-from .regressors import read_surrogate
 
 Aggregation = Literal["subset", "permutation", "exact_permutation"]
 Allocation = Literal["heuristic", "optimal"] | ShapleyResult
@@ -23,9 +21,11 @@ _N_INNER = 3
 
 
 class Study:
-    """The checked arguments. `pilot_runs` is 0 unless the allocation needs a pilot."""
+    """The arguments `given`, by name, as checked. `pilot_runs` is 0 unless a pilot is needed."""
 
-    def __init__(self, inputs: CheckedInputs, names: list[str], **given: Any) -> None:
+    def __init__(
+        self, inputs: CheckedInputs, names: list[str], given: dict[str, Any], keep_points: bool
+    ) -> None:
         self._names, self._grouping = names, read_groups(given["groups"], names)
         piloted, self.variances = _read_allocation(given["allocation"], len(self._grouping.names))
         allocated, aggregation = piloted or self.variances is not None, given["aggregation"]
@@ -46,28 +46,25 @@ class Study:
             regressor=read_surrogate(given["surrogate"]),
             noise=arguments.flag(given["noise"], "noise"),
         )
-        self._estimator = default_estimator(request)
+        self.estimator = default_estimator(request)
         if (name := given["estimator"]) is not None:
-            self._estimator = ESTIMATORS[arguments.choice(name, "estimator", list(ESTIMATORS))]
-        if request.n_inner != _N_INNER and not self._estimator.takes_n_inner:
+            self.estimator = ESTIMATORS[arguments.choice(name, "estimator", list(ESTIMATORS))]
+        if request.n_inner != _N_INNER and not self.estimator.takes_n_inner:
             warn(
-                f'n_inner has no effect on estimator="{self._estimator.name}". Add '
+                f'n_inner has no effect on estimator="{self.estimator.name}". Add '
                 'estimator="double_mc".'
             )
-        self.budget = self._estimator.budget(request)
-        self._refits = self._estimator.refits(request.regressor is not None)
-        if self._refits or given["keep_points"]:
-            check_points((1 + self._refits) * self.budget, inputs.d)
-        self._method = self._estimator.method(request)
-        self.pilot_runs = self._estimator.pilot_runs(self._method, request) if piloted else 0
+        self.budget = self.estimator.budget(request)
+        self._refits = self.estimator.emulates or request.regressor is not None
+        if self._refits or keep_points:
+            check_points(self.budget, inputs.d, copies=1 + self._refits)
+        self._method = self.estimator.method(request)
+        self.pilot_runs = self.estimator.pilot_runs(self._method, request) if piloted else 0
         self._confidence = arguments.number(given["confidence"], "confidence", 0, 1)
         self._rng = arguments.generator(given["rng"])
 
     def plans(self, budget: int, variances: Floats | None) -> list[Plan]:
-        return self._estimator.plans(self._method, self._request, budget, self._rng, variances)
-
-    def pilot_variances(self, pilot: ShapleyDesign, outputs: Outputs) -> Floats | None:
-        return self._estimator.term_variances(pilot.plans, standardise(outputs.values)[0])
+        return self.estimator.plans(self._method, self._request, budget, self._rng, variances)
 
     def design(self, plans: list[Plan]) -> ShapleyDesign:
         inputs, regressor = self._request.inputs, self._request.regressor

@@ -1,4 +1,4 @@
-"""The elements of an emulator, which can be run for free: exactly, or by Monte-Carlo."""
+"""The elements of a function that is cheap to run: exactly, or by Monte-Carlo."""
 
 from dataclasses import replace
 
@@ -15,26 +15,22 @@ from ...core.fitting.independent import (
     thinned,
 )
 from ...core.fitting.learners import Exponential, Function, held_constant, learn_expansion
+from ...core.fitting.model_selection import EXACT_FIT
 from ...core.players import Players
 from ...core.types import Floats
 from ...distributions.base import Distribution
+from ..known.coupled import Coupled
+from ..known.monte_carlo import MonteCarlo
+from ..known.paper import PaperEstimator
+from ..known.plan import stacked
 from ..method import DOUBLE_MC, Method
-from .coupled import Coupled
 from .input_space import InputSpace
-from .monte_carlo import MonteCarlo
-from .paper import PaperEstimator
-from .plan import stacked
 
-FEW_RUNS = 1 << 16
-EXACT_FIT = 1e-8
-"""A fit that misses less of the variance is believed even in its far tails."""
-
-_MANY_RUNS = 1 << 20
-_POINTS_FOR_CONTROL = 2048
-_CLOSE_CONTROL = 1e-4
+# These sizes keep an analysis to about a second. The errors that they leave are in the intervals.
+FEW_POINTS, _MANY_POINTS, _POINTS_FOR_CONTROL = 1 << 16, 1 << 20, 2048
 
 
-class FreeRuns:
+class CheapDesign:
     """A Monte-Carlo design of about `runs` points, on which to run functions."""
 
     def __init__(
@@ -53,10 +49,10 @@ class FreeRuns:
     def outputs(self, *functions: Function) -> Floats:
         blocks = self._estimator.points(self._plan, self._space.inputs, self._players)
         values = (np.column_stack([function(X) for function in functions]) for X in blocks)
-        found = stacked(values, self._plan.runs)
-        return found - found.mean(axis=0)
+        y = stacked(values, self._plan.runs)
+        return y - y.mean(axis=0)
 
-    def estimates(self, y: Floats, control: Floats | None = None) -> Elements:
+    def elements(self, y: Floats, control: Floats | None = None) -> Elements:
         return self._estimator.summarise(self._plan, y, control)
 
 
@@ -66,14 +62,10 @@ def elements_of(
     """The elements of a function, with an error that is small beside its `misfit` if it can be."""
     if not space.independent:
         # A user's own distribution is called once for each order, which takes long.
-        quick = isinstance(space.inputs.inputs, Distribution)
-        runs = (
-            int(np.clip(2000 / max(misfit, 1e-9), 2 * FEW_RUNS, _MANY_RUNS))
-            if quick
-            else 2 * FEW_RUNS
-        )
-        free = FreeRuns(space, players, runs, rng)
-        return free.estimates(free.outputs(function))
+        most = _MANY_POINTS if isinstance(space.inputs.inputs, Distribution) else 2 * FEW_POINTS
+        runs = int(np.clip(2000 / max(misfit, 1e-9), 2 * FEW_POINTS, most))
+        design = CheapDesign(space, players, runs, rng)
+        return design.elements(design.outputs(function))
     if isinstance(function, Expansion):
         return _exact(function, players)
     if misfit < EXACT_FIT and (product := _exact_product(function, players)) is not None:
@@ -83,12 +75,25 @@ def elements_of(
     X = space.fresh[:_POINTS_FOR_CONTROL]
     basis = choose_basis(space.laws_within(X), np.zeros(X.shape[1], bool), len(X))
     y = function(X)
-    control = learn_expansion(basis, X, y - y.mean(), max(_CLOSE_CONTROL, 3 * misfit), most=120)
-    free = FreeRuns(space, players, FEW_RUNS, rng)
-    both = free.outputs(function, held_constant(control, X))
-    rest = free.estimates(*np.hsplit(both, 2))
+    control = learn_expansion(basis, X, y - y.mean(), max(1e-4, 3 * misfit), most=120)
+    design = CheapDesign(space, players, FEW_POINTS, rng)
+    both = design.outputs(function, held_constant(control, X))
+    rest = design.elements(*np.hsplit(both, 2))
     rest = replace(rest, table=np.nan_to_num(rest.table), orders=None)
     return weighted_sum([_exact(control, players), rest], [1, 1])
+
+
+def extrapolated_parts(
+    function: Function, X: Floats, space: InputSpace, players: Players, rng: np.random.Generator
+) -> Floats:
+    """What each player's part (players, 1) owes to the function's course beyond the runs `X`."""
+    if space.independent and isinstance(function, Expansion):
+        columns, whole = interaction_variances(function, space.laws)
+        inside = interaction_variances(function, space.laws_within(X))[1]
+        return shared_equally(players.holding(columns), (whole - inside)[:, None])
+    design = CheapDesign(space, players, FEW_POINTS // 2, rng)
+    both = design.outputs(function, held_constant(function, X))
+    return design.elements(*np.hsplit(both, 2)).parts[:, 0]
 
 
 def _exact(expansion: Expansion, players: Players) -> Elements:
@@ -107,7 +112,7 @@ def _exact_product(function: Function, players: Players) -> Elements | None:
     """
     if not isinstance(function, Exponential) or not isinstance(function.exponent, Expansion):
         return None
-    exponent, subsets, found = function.exponent, kept_subsets(players.count), []
+    exponent, subsets, by_rule = function.exponent, kept_subsets(players.count), []
     if max(map(len, exponent.terms)) > 1:
         return None
     for laws in (exponent.basis.laws, list(map(thinned, exponent.basis.laws))):
@@ -115,8 +120,8 @@ def _exact_product(function: Function, players: Players) -> Elements | None:
         spreads = np.bincount(players.of_column, by_column)
         left = np.exp(~subsets @ spreads) * np.expm1(subsets @ spreads)  # This is Var(Y) − V_-u.
         values = np.append(product_parts(np.expm1(spreads)), left)
-        found.append(values * (function.zero * np.exp(log_mean + function.centre)) ** 2)
-    parts, elements = np.split(_with_integration_error(*found), [players.count])
+        by_rule.append(values * (function.zero * np.exp(log_mean + function.centre)) ** 2)
+    parts, elements = np.split(_with_integration_error(*by_rule), [players.count])
     return Elements(parts, elements, elements[-1].copy(), [2])
 
 

@@ -13,8 +13,8 @@ from ...core.quasi_random import SobolPoints
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 
-_BLOCK = 512
-_FRESH_POINTS = 4096
+_BLOCK = 512  # This is fixed, since a seed must keep its points.
+_FRESH_POINTS = 4096  # They reach 3.5 standard deviations out, and are quick to predict.
 _PATIENCE = 1 << 16  # The draws after which a distribution is taken to have no more points.
 
 
@@ -31,15 +31,15 @@ class InputSpace:
         """As `points`, but without the repeats of discrete inputs, so there may be fewer."""
         if len(np.unique(self.points(_BLOCK), axis=0)) == _BLOCK:
             return self.points(most)
-        found: dict[tuple[float, ...], None] = {}
+        seen: dict[tuple[float, ...], None] = {}
         for block in islice(self._blocks(0), max(_PATIENCE, 16 * most) // _BLOCK):
-            found |= dict.fromkeys(map(tuple, block.tolist()))
-            if len(found) >= most:
+            seen |= dict.fromkeys(map(tuple, block.tolist()))
+            if len(seen) >= most:
                 break
         if self.combinations <= most:  # Some may be too rare to have been drawn.
             grid = np.meshgrid(*(law.values for law in self.laws), indexing="ij")
-            found |= dict.fromkeys(zip(*(axis.ravel().tolist() for axis in grid), strict=True))
-        return np.array(list(found)[:most])
+            seen |= dict.fromkeys(zip(*(axis.ravel().tolist() for axis in grid), strict=True))
+        return np.array(list(seen)[:most])
 
     @cached_property
     def fresh(self) -> Floats:

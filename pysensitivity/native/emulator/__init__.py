@@ -1,0 +1,1 @@
+"""The emulator: `fitting` turns runs into functions, and `analysis` those into elements."""
