@@ -168,13 +168,13 @@ def labels(value: Any, name: str, d: int) -> list[str]:
 
 def positions(value: Any, name: str, names: Sequence[str]) -> Ints:
     """Columns given by name or by position, as positions in the order given."""
-    found: list[int] = []
+    places: list[int] = []
     for item in as_list(value):
         j = _position(item, name, names)
-        if j in found:
+        if j in places:
             raise ValueError(f"{name} lists the column {names[j]!r} twice; list each once.")
-        found.append(j)
-    return np.array(found, dtype=np.int64)
+        places.append(j)
+    return np.array(places, dtype=np.int64)
 
 
 def _position(item: Any, name: str, names: Sequence[str]) -> int:

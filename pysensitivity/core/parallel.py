@@ -2,7 +2,6 @@
 
 import os
 import sys
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -10,6 +9,8 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
+
+from .warning_filters import ignoring_warnings
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -135,8 +136,7 @@ def _through_joblib(
             for answer in answers:  # noqa: UP028 - `yield from` would close it outside the filter.
                 yield answer
         finally:
-            with warnings.catch_warnings():  # joblib remarks on the tasks that a stop drops.
-                warnings.filterwarnings("ignore", module="joblib")
+            with ignoring_warnings(UserWarning):  # joblib remarks on the tasks that a stop drops.
                 answers.close()
 
 

@@ -32,21 +32,21 @@ def by_blocks(estimate: Callable[[Floats], Elements], y: Floats, blocks: list[In
 def side_by_side(blocks: Iterator[tuple[Ints, Elements]], outputs: int) -> Elements:
     """Join the estimates of some of the `outputs` each. An output in no block has no variance."""
     joined, ends_only = None, False
-    for block, found in blocks:
+    for block, elements in blocks:
         if joined is None:
-            ends_only = _too_large(found, outputs)
+            ends_only = _too_large(elements, outputs)
         if ends_only:
-            found = found.with_ends_only()
+            elements = elements.with_ends_only()
         if joined is None:
-            joined = _empty_like(found, outputs)
+            joined = _empty_like(elements, outputs)
         for name in _ARRAYS:
-            getattr(joined, name)[..., block] = getattr(found, name)
-        if joined.fit is not None and found.fit is not None:
+            getattr(joined, name)[..., block] = getattr(elements, name)
+        if joined.fit is not None and elements.fit is not None:
             joined.fit.misfit[block], joined.fit.allowance[block] = (
-                found.fit.misfit,
-                found.fit.allowance,
+                elements.fit.misfit,
+                elements.fit.allowance,
             )
-            for j, learner in zip(block, found.fit.learners, strict=True):
+            for j, learner in zip(block, elements.fit.learners, strict=True):
                 joined.fit.learners[j] = learner
     assert joined is not None
     return joined
@@ -72,9 +72,9 @@ def aligned(each: list[Elements]) -> list[Elements]:
     return padded
 
 
-def _too_large(found: Elements, outputs: int) -> bool:
-    size = found.table[..., 0].nbytes * outputs
-    if size <= _SHARE_OF_MEMORY * memory_limit() or found.with_ends_only() is found:
+def _too_large(elements: Elements, outputs: int) -> bool:
+    size = elements.table[..., 0].nbytes * outputs
+    if size <= _SHARE_OF_MEMORY * memory_limit() or elements.with_ends_only() is elements:
         return False
     warn(
         f"The elements of all subsets for {amount(outputs)} outputs would not fit in memory, so "
@@ -84,11 +84,11 @@ def _too_large(found: Elements, outputs: int) -> bool:
     return True
 
 
-def _empty_like(found: Elements, outputs: int) -> Elements:
-    size = sum(getattr(found, name)[..., 0].nbytes for name in _ARRAYS) * outputs
+def _empty_like(elements: Elements, outputs: int) -> Elements:
+    size = sum(getattr(elements, name)[..., 0].nbytes for name in _ARRAYS) * outputs
     check_memory(size, f"The estimates for {amount(outputs)} outputs", "Pass fewer at a time.")
     parts, table, variance = (
-        np.zeros((*getattr(found, name).shape[:-1], outputs)) for name in _ARRAYS
+        np.zeros((*getattr(elements, name).shape[:-1], outputs)) for name in _ARRAYS
     )
-    fit = found.fit and Fit(np.full(outputs, np.nan), np.zeros(outputs), ["none"] * outputs)
-    return replace(found, parts=parts, table=table, variance=variance, fit=fit)
+    fit = elements.fit and Fit(np.full(outputs, np.nan), np.zeros(outputs), ["none"] * outputs)
+    return replace(elements, parts=parts, table=table, variance=variance, fit=fit)

@@ -1,8 +1,9 @@
 """What a file holds, written down apart from the classes, so that a class can change.
 
-This module has the records of the Python interface. Those of R's functions are in their table,
-`compat/functions.py`. A new record needs no new version, and neither does a new field that has a
-default. Any other change to a released record raises `VERSION`, and adds a step to `migrations.py`.
+This module has the records of the Python interface. Those of R's functions follow from the fields
+that their results declare. A new record needs no new version, and neither does a new field that has
+a default. Any other change to a released record raises `VERSION`, and adds a step to the
+migrations.
 """
 
 from collections.abc import Mapping

@@ -27,22 +27,22 @@ def read_groups(groups: GroupsLike | None, columns: Sequence[str]) -> Grouping:
             f'{{"soil": ["clay", "sand"]}}; got a {type(groups).__name__}.'
         )
     owner: dict[str, str] = {}
-    found: dict[str, list[str]] = {}
+    inputs_of: dict[str, list[str]] = {}
     for name, members in (groups or {}).items():
         if not isinstance(name, str):
             raise TypeError(f"groups must have text as the name of each group; got {name!r}.")
-        found[name] = [
+        inputs_of[name] = [
             columns[j] for j in arguments.positions(members, f"groups[{name!r}]", columns)
         ]
-        if not found[name]:
+        if not inputs_of[name]:
             raise ValueError(f"groups[{name!r}] is empty. List its inputs, or leave it out.")
-        for column in found[name]:
+        for column in inputs_of[name]:
             if owner.setdefault(column, name) != name:
                 raise ValueError(
                     f"groups overlap: {column!r} is in both {owner[column]!r} and {name!r}. Put "
                     "each input in one group at most."
                 )
-    if clash := [name for name in found if name in columns and name not in owner]:
+    if clash := [name for name in inputs_of if name in columns and name not in owner]:
         raise ValueError(
             f"groups has the name {clash[0]!r}, which is also that of an input outside every "
             "group. Rename the group, or add that input to it."
@@ -54,4 +54,6 @@ def read_groups(groups: GroupsLike | None, columns: Sequence[str]) -> Grouping:
             f"groups leaves a single player, {of_column[0]!r}, whose effect is 1 by definition. "
             "Leave an input out of the group, or split it in two."
         )
-    return Grouping(Players(np.array([numbers[name] for name in of_column])), list(numbers), found)
+    return Grouping(
+        Players(np.array([numbers[name] for name in of_column])), list(numbers), inputs_of
+    )

@@ -55,7 +55,7 @@ ESTIMATORS = {
     "coupled": _monte_carlo(estimator="coupled"),
     "coupled, all orders": _monte_carlo(estimator="coupled", aggregation="exact_permutation"),
     "coupled, surrogate": _monte_carlo(
-        surrogate=make_pipeline(StandardScaler(), LinearRegression())
+        estimator="coupled", surrogate=make_pipeline(StandardScaler(), LinearRegression())
     ),
     "double_mc": _monte_carlo(estimator="double_mc"),
     "double_mc, pilot": _monte_carlo(estimator="double_mc", allocation="optimal"),
