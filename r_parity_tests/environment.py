@@ -12,8 +12,8 @@ from functools import cache
 from importlib import metadata
 
 PACKAGES = (
-    "sensitivity", "boot", "condMVNorm", "doParallel", "gtools", "igraph", "lhs", "MASS",
-    "mvtnorm", "RANN", "tgp", "TSP", "whitening",
+    "sensitivity", "boot", "condMVNorm", "doParallel", "evd", "gtools", "igraph", "lhs", "MASS",
+    "mvtnorm", "randtoolbox", "RANN", "tgp", "truncnorm", "TSP", "whitening",
 )  # fmt: skip
 _PROBE = """
 cat("R", format(getRversion()), "\\n")

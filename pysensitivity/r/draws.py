@@ -1,6 +1,5 @@
 """Random numbers from one distribution, and `sample`."""
 
-from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -9,37 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
 from ..core.types import Floats
-from .matrices import recycled
+from .parameters import SCALARS, length, parameter, refuse, shifted, truncated
+from .standard import exponentials
 from .stream import current
+from .weighted import weighted_sample
 
-_SCALARS = (float, int)
 _ONE = np.array(1)  # NumPy adds this in half the time that it takes for a Python number.
-
-
-def _length(n: Any) -> int:
-    """As in R, a vector stands for its length."""
-    if type(n) is int and n >= 0:
-        return n
-    if np.ndim(n):
-        return _length(np.ravel(n)[0] if np.size(n) == 1 else int(np.size(n)))
-    return arguments.count(n, "n", 0)
-
-
-def _parameter(value: ArrayLike, name: str, n: int) -> Floats:
-    """One value of a parameter for each of `n` draws."""
-    values = arguments.numbers(value, name).ravel(order="F")
-    if n and not len(values):
-        raise ValueError(f"{name} is empty; give at least one number.")
-    return values if len(values) == n else recycled(values, n)
-
-
-def _shifted(origin: Floats, spread: Floats, draw: Callable[[int], Floats], fault: str) -> Floats:
-    """origin + spread * draw, where a spread of 0 draws nothing."""
-    if (spread < 0).any():
-        raise ValueError(fault)
-    moving = spread > 0
-    origin[moving] += spread[moving] * draw(int(moving.sum()))
-    return origin
 
 
 def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
@@ -69,21 +43,21 @@ def runif(n: Any, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
     array([ 0.26550866, 13.721239  ,  0.57285336])
     """
     if type(n) is not int or n < 0:  # A sampler calls this for every point, so each call counts.
-        n = _length(n)
-    if isinstance(min, _SCALARS) and isinstance(max, _SCALARS) and -inf < min < max < inf:
+        n = length(n)
+    if isinstance(min, SCALARS) and isinstance(max, SCALARS) and -inf < min < max < inf:
         return current().uniforms(n, float(min), float(max - min))
-    low, high = _parameter(min, "min", n), _parameter(max, "max", n)
-    return _shifted(low, high - low, current().uniforms, "min exceeds max; swap them.")
+    low, high = parameter(min, "min", n), parameter(max, "max", n)
+    return shifted(n, low, high - low, current().uniforms, "min exceeds max; swap them.")
 
 
 def _normal(n: Any, mean: ArrayLike, sd: ArrayLike, names: tuple[str, str]) -> Floats:
-    n = _length(n)
-    if isinstance(mean, _SCALARS) and isinstance(sd, _SCALARS) and abs(mean) < inf and 0 < sd < inf:
+    n = length(n)
+    if isinstance(mean, SCALARS) and isinstance(sd, SCALARS) and abs(mean) < inf and 0 < sd < inf:
         out = current().normals(n)
         return out if mean == 0 and sd == 1 else mean + sd * out
     fault = f"{names[1]} is negative; give a standard deviation of 0 or more."
-    return _shifted(
-        _parameter(mean, names[0], n), _parameter(sd, names[1], n), current().normals, fault
+    return shifted(
+        n, parameter(mean, names[0], n), parameter(sd, names[1], n), current().normals, fault
     )
 
 
@@ -169,11 +143,10 @@ def rexp(n: Any, rate: ArrayLike = 1.0) -> Floats:
     >>> r.rexp(2)
     array([0.75518183, 1.18164278])
     """
-    n = _length(n)
-    rates = _parameter(rate, "rate", n)
-    if (rates <= 0).any():
-        raise ValueError("rate must be above 0; it is one over the mean.")
-    return 1 / rates * current().exponentials(n)
+    n = length(n)
+    rates = parameter(rate, "rate", n)
+    refuse(rates <= 0, "rate must be above 0; it is one over the mean.")
+    return exponentials.draw(current(), n, 1 / rates)
 
 
 def rweibull(n: Any, shape: ArrayLike, scale: ArrayLike = 1.0) -> Floats:
@@ -201,18 +174,22 @@ def rweibull(n: Any, shape: ArrayLike, scale: ArrayLike = 1.0) -> Floats:
     >>> r.rweibull(2, shape=2)
     array([1.15156754, 0.99424766])
     """
-    n = _length(n)
-    shapes, scales = _parameter(shape, "shape", n), _parameter(scale, "scale", n)
-    if (shapes <= 0).any():
-        raise ValueError("shape must be above 0.")
+    n = length(n)
+    shapes, scales = parameter(shape, "shape", n), parameter(scale, "scale", n)
+    refuse(shapes <= 0, "shape must be above 0.")
+
+    moving = np.broadcast_to(scales > 0, n)
 
     def standard(count: int) -> Floats:
-        return (-np.log(current().uniforms(count))) ** (1 / shapes[scales > 0])
+        powers = 1 / np.broadcast_to(shapes, n)
+        return (-np.log(current().uniforms(count))) ** (powers if count == n else powers[moving])
 
-    return _shifted(np.zeros(n), scales, standard, "scale is negative; give 0 or more.")
+    return shifted(n, np.zeros(1), scales, standard, "scale is negative; give 0 or more.")
 
 
-def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[Any]:
+def sample(
+    x: Any, size: float | None = None, replace: bool = False, prob: ArrayLike | None = None
+) -> NDArray[Any]:
     """A random sample of the elements of `x`, by default a shuffle of them all.
 
     As in R, a single number n stands for 1 ... n, so subtract 1 to index an array with the result,
@@ -226,6 +203,8 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
         How many to draw; by default as many as there are.
     replace : bool
         Whether an element can be drawn again.
+    prob : array, optional
+        A weight for each element. They need not sum to 1.
 
     Returns
     -------
@@ -234,6 +213,9 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
     References
     ----------
     Becker, Chambers and Wilks (1988), The New S Language, Wadsworth & Brooks/Cole.
+
+    Walker (1977), "An efficient method for generating discrete random variables with general
+    distributions", ACM Transactions on Mathematical Software 3(3).
 
     Examples
     --------
@@ -245,8 +227,10 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
     ['a', 'b', 'a']
     """
     items = None if type(x) is int or np.isscalar(x) else np.ravel(x, order="F")
-    n = arguments.count(x, "x", 0) if items is None else len(items)
-    size = n if size is None else arguments.count(size, "size", 0)
+    n = truncated(x, "x") if items is None else len(items)
+    if n == 0 and items is None and x:
+        raise ValueError(f"x is {x!r}, which counts no elements. For that one element, give [x].")
+    size = n if size is None else truncated(size, "size")
     replace = arguments.flag(replace, "replace")
     if size > n and not (replace and n):
         raise ValueError(
@@ -254,5 +238,8 @@ def sample(x: Any, size: float | None = None, replace: bool = False) -> NDArray[
         )
     if n > 2**52:
         raise ValueError(f"x must be at most 2**52, as in R; got {x!r}.")
-    drawn = current().samples(n, size, 1, replace)[0]
+    if prob is None:
+        drawn = current().samples(n, size, 1, replace)[0]
+    else:
+        drawn = weighted_sample(current(), prob, n, size, replace)
     return drawn + _ONE if items is None else items[drawn]

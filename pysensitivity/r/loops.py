@@ -2,12 +2,15 @@
 
 Each loop reads `uniforms` from the position `used`, and fills `out` from the position `done`, until
 one of them ends. It returns both positions, so that it can go on with the next batch.
+
+The same source runs in Python and under numba. So it keeps clear of what raises in one and not in
+the other, such as a division by 0 or the logarithm of 0.
 """
 
-import math
 import sys
 from collections.abc import Callable
-from typing import Any
+from threading import Lock
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,42 +21,91 @@ LARGEST_INTEGER = 2**31 - 1
 STEPS_IN_PYTHON = 100_000
 """Python takes about a tenth of a second for this many draws. Loading numba takes five."""
 
-_LN2 = math.log(2)
-# Entry k is the sum of (ln 2)**i / i! over i = 1 ... k + 1. The last one is exactly 1.
-_SERIES = tuple(
-    1 - math.fsum(_LN2**i / math.factorial(i) for i in range(k + 2, 30)) for k in range(16)
-)
+F = TypeVar("F", bound=Callable[..., Any])
+Drawn = tuple[float, int]
+"""A value, and the position of the first uniform that it did not use."""
+
+_UNREGISTERED: list[Callable[..., Any]] = []
+_COMPILING, _ZERO = Lock(), np.zeros(1)
+
+
+def helper(function: F) -> F:
+    """Let compiled loops call `function`, without loading numba before one is compiled."""
+    _UNREGISTERED.append(function)
+    return function
 
 
 class Loop:
     """A loop that Python runs until there has been enough work to be worth compiling it."""
 
-    def __init__(self, function: Callable[..., tuple[int, int]]) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self._steps = function, 0
-        self._compiled: Callable[..., tuple[int, int]] | None = None
+        self._compiled: Callable[..., Any] | None = None
 
     def fill(self, generator: Generator, out: Any, *options: Any, work: int = 0) -> None:
         """Fill the flat array `out`. `work` counts any steps besides those."""
-        loop, done = self._compiled or self._choose(len(out) + work), 0
+        loop, done = self._compiled or self.suited(len(out) + work), 0
         while True:
             generator.used, done = loop(generator.batch, generator.used, out, done, *options)
             if done == len(out):
                 return
             generator.refill()
 
-    def _choose(self, steps: int) -> Callable[..., tuple[int, int]]:
+    def suited(self, steps: int) -> Callable[..., Any]:
+        """The form of the loop that suits this many more steps."""
         self._steps += steps
         # Once something else has paid for importing numba, compiling is worthwhile sooner.
         if self._steps <= STEPS_IN_PYTHON // (10 if "numba" in sys.modules else 1):
             return self.interpreted
-        from ..core.jit import kernel
-
-        self._compiled = kernel()(self.function)
+        with _COMPILING:
+            self._compiled = self._compiled or _compile(self.function)
         return self._compiled
 
-    def interpreted(self, *values: Any) -> tuple[int, int]:
+    def interpreted(self, *values: Any) -> Any:
         """Python reads single items from a memoryview much faster than from an array."""
         return self.function(*[x.data if isinstance(x, np.ndarray) else x for x in values])
+
+
+def _compile(function: F) -> F:
+    from numba.extending import register_jitable
+
+    from ..core.jit import kernel
+
+    while _UNREGISTERED:
+        # Helpers allocate nothing. Counting references to their arrays would double their time.
+        register_jitable(error_model="numpy", _nrt=False)(_UNREGISTERED.pop())
+    return kernel()(function)
+
+
+class Law(Loop):
+    """A loop over `draw(uniforms, at, first, second)`, a helper with two parameters.
+
+    A draw may read past the end of the batch, if it then comes to an end. It is dropped, and made
+    again when the batch is longer.
+    """
+
+    def __init__(self, draw: Callable[[Floats, int, float, float], Drawn]) -> None:
+        def loop(
+            uniforms: Floats, used: int, out: Floats, done: int, first: Floats, second: Floats
+        ) -> tuple[int, int]:
+            while done < len(out):
+                a, b = first[min(done, len(first) - 1)], second[min(done, len(second) - 1)]
+                value, at = draw(uniforms, used, a, b)
+                if at > len(uniforms):
+                    break
+                out[done], used, done = value, at, done + 1
+            return used, done
+
+        # numba names its machine code and its files after the function, so each law needs a name.
+        loop.__name__ = loop.__qualname__ = f"{draw.__name__}_loop"
+        super().__init__(loop)
+
+    def draw(self, generator: Generator, n: int, first: Floats, second: Floats = _ZERO) -> Floats:
+        """`n` values. Each parameter has one entry, or `n`."""
+        out = np.empty(n)
+        with generator.turn:
+            self.fill(generator, out, first, second)
+        return out
 
 
 @Loop
@@ -105,27 +157,4 @@ def indices(
             left, bits = n, all_bits
             for i in range(n):
                 pool[i] = i
-    return used, done
-
-
-@Loop
-def exponentials(uniforms: Floats, used: int, out: Floats, done: int) -> tuple[int, int]:
-    """Algorithm SA of Ahrens and Dieter (1972)."""
-    while done < len(out) and used < len(uniforms):
-        whole, excess = 0.0, 2 * uniforms[used]
-        while excess <= 1:
-            whole, excess = whole + _LN2, 2 * excess
-        excess, more = excess - 1, 0
-        if excess > _SERIES[0]:
-            more = 2
-            while excess > _SERIES[more - 1]:
-                more += 1
-            if used + more >= len(uniforms):
-                break
-            least = 1.0
-            for at in range(used + 1, used + more + 1):
-                least = min(least, uniforms[at])
-            excess = least * _LN2
-        out[done] = whole + excess
-        used, done = used + 1 + more, done + 1
     return used, done

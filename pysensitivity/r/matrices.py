@@ -1,17 +1,12 @@
-"""`matrix`, and R's way of repeating a short vector."""
+"""`matrix`."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import count
 from ..errors import warn
-
-
-def recycled(values: NDArray[Any], n: int) -> NDArray[Any]:
-    """A new vector that repeats `values` up to the length `n`. `np.resize` is far slower."""
-    return np.tile(values, -(-n // max(len(values), 1)))[:n]
+from .parameters import recycled, truncated
 
 
 def matrix(
@@ -50,8 +45,9 @@ def matrix(
     """
     values = np.asarray(data).flatten("F")
     n = len(values)
-    rows = nrow if nrow is None or (type(nrow) is int and nrow > 0) else count(nrow, "nrow", 0)
-    columns = ncol if ncol is None or (type(ncol) is int and ncol > 0) else count(ncol, "ncol", 0)
+    # A sampler calls this for every point, so plain integers are spared even a function call.
+    rows = nrow if nrow is None or (type(nrow) is int and nrow > 0) else truncated(nrow, "nrow")
+    columns = ncol if ncol is None or (type(ncol) is int and ncol > 0) else truncated(ncol, "ncol")
     if rows is None:
         rows = n if columns is None else -(-n // (columns or 1))
     if columns is None:

@@ -1,6 +1,7 @@
-"""Multivariate normal draws, as the packages mvtnorm and condMVNorm make them."""
+"""Multivariate normal draws, as the packages mvtnorm, condMVNorm and MASS make them."""
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,10 +9,19 @@ from numpy.typing import ArrayLike
 from .. import arguments
 from ..core.gaussian import condition, symmetric_root
 from ..core.types import Floats
+from ..errors import warn
+from .decompositions import eigen, pivoted_cholesky
 from .stream import current
 
 
-def rmvnorm(n: float, mean: ArrayLike | None = None, sigma: ArrayLike | None = None) -> Floats:
+def rmvnorm(
+    n: float,
+    mean: ArrayLike | None = None,
+    sigma: ArrayLike | None = None,
+    method: Literal["eigen", "svd", "chol"] = "eigen",
+    pre0_9_9994: bool = False,
+    checkSymmetry: bool = True,
+) -> Floats:
     """`n` rows from a multivariate normal. `mean` is 0 and `sigma` the identity by default.
 
     Parameters
@@ -21,6 +31,12 @@ def rmvnorm(n: float, mean: ArrayLike | None = None, sigma: ArrayLike | None = N
     mean : array of shape (d,), optional
     sigma : array of shape (d, d), optional
         The covariance matrix.
+    method : {"eigen", "svd", "chol"}
+        The root of `sigma`: the symmetric one for the first two, or the pivoted Cholesky factor.
+    pre0_9_9994 : bool
+        Draw column by column, as mvtnorm did before its version 0.9-9994.
+    checkSymmetry : bool
+        It has no effect: `sigma` must always be symmetric, to within rounding.
 
     Returns
     -------
@@ -40,8 +56,93 @@ def rmvnorm(n: float, mean: ArrayLike | None = None, sigma: ArrayLike | None = N
     if mean is None:
         arguments.require("rmvnorm", sigma=sigma)
         mean = np.zeros(len(np.atleast_2d(np.asarray(sigma))))
-    d = np.size(mean)
-    return rcmvnorm(n, mean, np.eye(d) if sigma is None else sigma, range(d))
+    n, centre = arguments.count(n, "n", 0), arguments.vector(mean, "mean")
+    d, method = len(centre), arguments.choice(method, "method", ["eigen", "svd", "chol"])
+    cov = np.eye(d) if sigma is None else arguments.numbers(sigma, "sigma")
+    by_column = arguments.flag(pre0_9_9994, "pre0_9_9994")
+    arguments.flag(checkSymmetry, "checkSymmetry")
+    root = _factors(cov.tobytes(), cov.shape, d, tuple(range(d)), ())[2]
+    if method == "chol":
+        root = pivoted_cholesky(np.atleast_2d(cov))
+        if np.count_nonzero(root.any(axis=1)) < d - 1:
+            warn(
+                'sigma lacks two ranks or more. There R\'s method="chol" draws with a wrong '
+                'covariance, so these rows are not R\'s. Use method="eigen" in both languages.'
+            )
+    return current().normals(n * d).reshape(n, d, order="F" if by_column else "C") @ root + centre
+
+
+def mvrnorm(
+    n: float = 1,
+    mu: ArrayLike | None = None,
+    Sigma: ArrayLike | None = None,
+    tol: float = 1e-6,
+    empirical: bool = False,
+) -> Floats:
+    """`n` rows from a multivariate normal, equal to those of R's `MASS::mvrnorm`.
+
+    The rows depend on the signs of eigenvectors, which rounding decides. They are R's if `Sigma`
+    equals R's to the last bit, and R has the reference LAPACK. Above 32 columns the call warns that
+    they may not be. `rmvnorm` has no such limits.
+
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    mu : array of shape (d,)
+    Sigma : array of shape (d, d)
+        The mean and the covariance matrix.
+    tol : float
+        How far below 0 an eigenvalue may be, as a share of the largest. It then counts as 0.
+    empirical : bool
+        Only False is ported.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        As in R, one row is returned as a vector.
+
+    References
+    ----------
+    Ripley (1987), Stochastic Simulation, Wiley.
+
+    Examples
+    --------
+    >>> from pysensitivity import r
+    >>> r.set_seed(1)
+    >>> r.mvrnorm(1, [0, 0, 0], [[1, 0.5, 0.5], [0.5, 1, 0.5], [0.5, 0.5, 1]])
+    array([0.02904699, 0.66090093, 0.84454426])
+    """
+    arguments.require("mvrnorm", mu=mu, Sigma=Sigma)
+    n, centre = arguments.count(n, "n", 0), arguments.vector(mu, "mu")
+    tol = arguments.number(tol, "tol", 0, ends="[)")
+    if arguments.flag(empirical, "empirical"):
+        raise ValueError("empirical=True is not ported. Draw that sample in R, and save it.")
+    d, cov = len(centre), np.atleast_2d(arguments.numbers(Sigma, "Sigma"))
+    if cov.shape != (d, d) or d == 0:
+        raise ValueError(f"Sigma must have shape ({d}, {d}), to match mu; got {cov.shape}.")
+    values, vectors, is_rs = _eigen(cov.tobytes(), d)
+    if values[-1] < -tol * abs(values[0]):
+        raise ValueError(
+            f"Sigma is not a valid covariance matrix: it has the eigenvalue {values[-1]:.3g}. No "
+            "inputs can have all these correlations at once; weaken some of them."
+        )
+    if np.abs(cov - cov.T).max() > 1e-8 * np.abs(cov).max():
+        warn("Sigma is not symmetric. As in R, only its lower triangle counts. Fill both alike.")
+    if not is_rs:
+        warn(
+            "Sigma has more than 32 columns, or an extreme scale, so R's signs of its eigenvectors "
+            "cannot be had. The rows have the right law, but may not be R's. For the same numbers, "
+            "use rmvnorm in both languages."
+        )
+    normals = current().normals(n * d).reshape(d, n).T
+    rows = normals @ (vectors * np.sqrt(np.maximum(values, 0))).T + centre
+    return rows[0] if n == 1 else rows
+
+
+@lru_cache(maxsize=256)
+def _eigen(sigma: bytes, d: int) -> tuple[Floats, Floats, bool]:
+    return eigen(np.frombuffer(sigma).reshape(d, d))
 
 
 def rcmvnorm(

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core.types import Ints
 from . import loops
-from .generator import BATCH, Generator
+from .engines import BATCH
+from .generator import Generator
 
 _HASH_ABOVE = 10_000_000
 _AT_ONCE_FROM = 1000

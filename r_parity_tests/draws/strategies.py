@@ -1,5 +1,6 @@
 """Random draws, designs and quantiles."""
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from pysensitivity import r
 
 from ..calls import literal, r_arguments
 from ..outcomes import Case
-from ..strategies import BOUNDS, SHAPES, draw_law, seeds
+from ..strategies import BOUNDS, SHAPES, draw_law, generators, seeds
+from .calls import Call, case, multivariate
 
 
 @st.composite
@@ -82,4 +84,104 @@ def quantile_cases(draw: Any) -> Case:
     )
 
 
-KINDS = {"stream": stream_cases(), "design": design_cases(), "quantile": quantile_cases()}
+def _vectors(*values: float) -> Any:
+    return st.lists(st.sampled_from(values), min_size=1, max_size=3)
+
+
+def _spread(low: float, high: float, *special: float) -> Any:
+    """Vectors of numbers from 10**low to 10**high, and of the values where a method changes."""
+    anywhere = st.floats(low, high).map(lambda power: float(f"{10**power:.3g}"))
+    return st.lists(anywhere | st.sampled_from(special), min_size=1, max_size=3)
+
+
+_SHAPE, _PLACE = _spread(-2, 4, 1, 3.686, 13.022), _vectors(-2.5, 0, 10)
+_SCALE, _MEAN = _vectors(0, 0.3, 1, 40), _spread(-2, 9, 0, 9.999, 10, 11)
+_SIZE = _spread(0, 8, 0, 1, 60).map(lambda sizes: [round(size) for size in sizes])
+_CHANCE = st.lists(st.integers(0, 1000).map(lambda k: k / 1000), min_size=1, max_size=3)
+_LAWS = {
+    "rgamma": st.tuples(_SHAPE | _vectors(0, 2), _vectors(0.3, 1, 40)),
+    "rchisq": st.tuples(_SHAPE) | st.tuples(_SHAPE | _vectors(0, 2), _MEAN),
+    "rt": st.tuples(_SHAPE | _vectors(inf, 3)) | st.tuples(_SHAPE, _PLACE),
+    "rbeta": st.tuples(_SHAPE | _vectors(0, 1), _SHAPE | _vectors(0, 1))
+    | st.tuples(_SHAPE, _SHAPE, _vectors(0, 1.5, 50)),
+    "rbinom": st.tuples(_SIZE, _CHANCE | _spread(-7, -1, 0.5)),
+    "rpois": st.tuples(_MEAN),
+    "rlogis": st.tuples(_PLACE, _SCALE),
+    "rcauchy": st.tuples(_PLACE, _SCALE),
+    "evd::rgumbel": st.tuples(_PLACE, _SCALE),
+    "rexp": st.tuples(_SHAPE),
+    "rnorm": st.tuples(_PLACE, _SCALE),
+}
+
+
+@st.composite
+def _law(draw: Any) -> Call:
+    name = draw(st.sampled_from(list(_LAWS)))
+    return Call(name, draw(st.integers(3, 500)), *draw(_LAWS[name]))
+
+
+@st.composite
+def _truncated_normal(draw: Any) -> Call:
+    bound = st.integers(-300, 300).map(lambda k: k / 100) | st.sampled_from([-inf, inf, 0, 9, 40])
+    a, b = sorted(draw(st.lists(bound, min_size=2, max_size=2, unique=True)))
+    mean, sd = draw(_vectors(0, -0.3, 1)), draw(_vectors(1, 0.5, 2))
+    return Call("truncnorm::rtruncnorm", draw(st.integers(1, 300)), a, b, mean, sd)
+
+
+@st.composite
+def _weighted(draw: Any) -> Call:
+    rng, replace = draw(generators), draw(st.booleans())
+    n = draw(st.integers(2, 12) | st.integers(195, 600))
+    weights = rng.integers(draw(st.integers(0, 1)), draw(st.sampled_from([2, 3, 10, 10**6])), n)
+    weights[rng.integers(n)] += draw(st.sampled_from([1, 1000]))
+    size = draw(st.integers(0, 500 if replace else int(np.count_nonzero(weights))))
+    return Call("sample", n, size, replace, (weights / draw(st.sampled_from([1, 8]))).tolist())
+
+
+@st.composite
+def _points(draw: Any) -> Call:
+    n, k = draw(st.integers(1, 30)), draw(st.integers(1, 6))
+    name = draw(st.sampled_from(["sobol", "halton", "maximinLHS", "improvedLHS"]))
+    if name.endswith("LHS"):
+        return Call(f"lhs::{name}", n, k, dup=draw(st.integers(1, 4)))
+    options = {"normal": draw(st.booleans()), "start": draw(st.integers(0, 10**5))}
+    return Call(f"randtoolbox::{name}", n, draw(st.integers(1, 200)), **options)
+
+
+@st.composite
+def in_a_row(draw: Any, calls: Any) -> Case:
+    """Several draws, on any kind of stream."""
+    kind = draw(st.sampled_from(["Mersenne-Twister", "L'Ecuyer-CMRG"]))
+    sampler = draw(st.sampled_from(["Rejection", "Rounding"]))
+    seeding = Call("set.seed", draw(seeds), kind=kind, sample_kind=sampler)
+    return case(seeding, *draw(st.lists(calls, min_size=1, max_size=3)), name="random")
+
+
+@st.composite
+def multivariate_cases(draw: Any) -> Case:
+    """Equal correlations and few distinct entries make the ties that rounding decides."""
+    rng, d = draw(generators), draw(st.integers(1, 8) | st.integers(9, 32))
+    gaps, rho = (
+        np.abs(np.subtract.outer(range(d), range(d))),
+        draw(st.sampled_from([0.1, 0.5, 0.9])),
+    )
+    factor = rng.normal(size=(d, d + 2))
+    shapes = [factor @ factor.T, rho**gaps, np.where(gaps, rho, 1), np.eye(d)]
+    shapes.append(shapes[2] * np.equal.outer(*[rng.integers(3, size=d)] * 2))
+    sd = rng.choice(draw(st.sampled_from([[1.0], [1.0, 2.0], [0.1, 1.7, 30]])), d)
+    sigma = shapes[draw(st.integers(0, 4))] * np.outer(sd, sd)
+    data = {"mu": rng.normal(size=d), "sigma": (sigma + sigma.T) / 2}
+    n, method = draw(st.integers(1, 5)), draw(st.sampled_from([None, "eigen", "svd", "chol"]))
+    return multivariate(n, method, draw(st.booleans()), lambda: data, "random", draw(seeds))
+
+
+KINDS = {
+    "stream": stream_cases(),
+    "design": design_cases(),
+    "quantile": quantile_cases(),
+    "law": in_a_row(_law()),
+    "truncated normal": in_a_row(_truncated_normal()),
+    "weighted sample": in_a_row(_weighted()),
+    "points": in_a_row(_points()),
+    "multivariate": multivariate_cases(),
+}

@@ -53,6 +53,11 @@ _LAWS = {
     "qweibull": {"shape": [0.5, 3], "scale": 2},
     "qgamma": {"shape": [0.7, 4], "rate": 3},
     "qbeta": {"shape1": [0.6, 2], "shape2": 5},
+    "qlogis": {"location": 1, "scale": [2, 0.1]},
+    "qcauchy": {"location": 1, "scale": [2, 0.1]},
+    "qchisq": {"df": [0.7, 4]},
+    "qt": {"df": [2.5, 30]},
+    "qbinom": {"size": [1, 40, 900], "prob": [0.3, 0.8]},
 }
 _TAILS = ({}, {"lower_tail": False}, {"log_p": True}, {"lower_tail": False, "log_p": True})
 

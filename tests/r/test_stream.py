@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from benchmarks import small_job
 from pysensitivity import r
 from pysensitivity.r import loops
-from pysensitivity.r.generator import BATCH, WORDS
+from pysensitivity.r.engines import BATCH, WORDS
 
 
 def numpy_uniforms(n):

@@ -1,0 +1,127 @@
+"""Two of R's sources of uniforms. Each makes a batch at once, and knows its state within it."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..core.types import Floats, Ints
+
+WORDS = 624
+BATCH = 16 * WORDS
+_ZERO_WORD = 0.5 * 2.328306437080797e-10  # R never returns 0, and this is what it returns instead.
+
+
+def _scrambled(seed: int) -> Ints:
+    """R iterates s <- 69069 s + 1 modulo 2**32 from the seed, and drops the first 50 values."""
+    powers = np.cumprod(np.full(51 + WORDS, 69069), dtype=np.uint32)
+    values = powers * np.uint32(seed % 2**32) + np.cumsum(powers, dtype=np.uint32) - powers + 1
+    return values[50:]
+
+
+class Twister:
+    """MT19937 of Matsumoto and Nishimura (1998). Its state is a position, then 624 words."""
+
+    def __init__(self, state: Ints) -> None:
+        inner: Any = {"key": state[1:].tolist(), "pos": 0}
+        self._source = np.random.MT19937(0)
+        self._source.state = {"bit_generator": "MT19937", "state": inner}
+        self._position = int(state[0])
+
+    @classmethod
+    def seeded(cls, seed: int) -> "Twister":
+        state = _scrambled(seed)
+        state[0] = WORDS
+        return cls(state)
+
+    def first_batch(self) -> tuple[Floats, int]:
+        """Some uniforms, and how many of them had been used when the state was taken."""
+        return self.batch(WORDS), self._position
+
+    def batch(self, count: int = BATCH) -> Floats:
+        self._outputs = self._source.random_raw(count).view(np.int64)
+        uniforms = self._outputs.astype(np.float64)
+        uniforms *= 2.0**-32
+        if self._outputs.min() == 0:
+            uniforms[uniforms == 0] = _ZERO_WORD
+        return uniforms
+
+    def state(self, left: int) -> Ints:
+        """R's state while the last `left` uniforms of the batch are still to come."""
+        block, last = divmod(max(len(self._outputs) - left - 1, 0), WORDS)
+        words = _untempered(self._outputs.reshape(-1, WORDS)[block])
+        return np.insert(words, 0, last + 1).astype(np.uint32)
+
+
+def _untempered(outputs: Ints) -> Ints:
+    """The words of the state behind some outputs: MT19937's last four steps, undone in turn."""
+    words = outputs ^ (outputs >> 18)
+    words ^= (words << 15) & 0xEFC60000
+    shifted = words
+    for _ in range(4):
+        words = shifted ^ ((words << 7) & 0x9D2C5680)
+    return words ^ (words >> 11) ^ (words >> 22)
+
+
+# Each recurrence has its weights for the last three terms, oldest first, and its modulus.
+_RECURRENCES = ((-810728, 1403580, 0), 4294967087), ((-1370589, 0, 527612), 4294944443)
+MODULI = np.array([[modulus] for _, modulus in _RECURRENCES])
+
+
+class Lecuyer:
+    """MRG32k3a of L'Ecuyer (1999). Its state is the last three terms of each of two recurrences."""
+
+    def __init__(self, state: Ints) -> None:
+        self._terms: Floats = state.reshape(2, 3).astype(np.float64)
+
+    @classmethod
+    def seeded(cls, seed: int) -> "Lecuyer":
+        values = _scrambled(seed)
+        return cls(values[values < MODULI.min()][:6])
+
+    def first_batch(self) -> tuple[Floats, int]:
+        return np.empty(0), 0
+
+    def batch(self) -> Floats:
+        # With the state in halves of 16 bits, each sum is below 2**51, so doubles hold it exactly.
+        halves = np.hstack(np.divmod(self._terms[:, -3:], 2.0**16))
+        terms = (halves[:, None] @ _weights())[:, 0]
+        terms -= np.floor(terms / MODULI) * MODULI
+        self._terms, modulus = terms, float(MODULI[0, 0])
+        gaps = terms[0, 3:] - terms[1, 3:]
+        return (gaps + modulus * (gaps <= 0)) * (1 / (modulus + 1))
+
+    def state(self, left: int) -> Ints:
+        start = max(self._terms.shape[1] - 3 - left, 0)
+        return self._terms[:, start : start + 3].ravel().astype(np.uint32)
+
+
+def _step(recurrence: int) -> Any:
+    """The matrix that moves a recurrence's three terms on by one, in Python's exact integers."""
+    return np.array([(0, 1, 0), (0, 0, 1), _RECURRENCES[recurrence][0]], dtype=object)
+
+
+@cache
+def _weights() -> Floats:
+    """Every term of a batch as a sum over the high and the low halves of the state."""
+    both = []
+    for recurrence, (_, modulus) in enumerate(_RECURRENCES):
+        rows, jump = np.eye(3, dtype=object)[:1], _step(recurrence)
+        while (missing := BATCH + 3 - len(rows)) > 0:
+            rows, jump = np.vstack([rows, rows[:missing] @ jump % modulus]), jump @ jump % modulus
+        both.append(np.vstack([rows.T * 2**16 % modulus, rows.T]))
+    return np.array(both, dtype=np.float64)
+
+
+def jumped(state: Ints, doublings: int) -> Ints:
+    """The state of L'Ecuyer's generator after 2**doublings uniforms."""
+    terms = state.reshape(2, 3).astype(object)
+    for recurrence, (_, modulus) in enumerate(_RECURRENCES):
+        jump = _step(recurrence)
+        for _ in range(doublings):
+            jump = jump @ jump % modulus
+        terms[recurrence] = jump @ terms[recurrence] % modulus
+    return terms.ravel().astype(np.uint32)
+
+
+Engine = Twister | Lecuyer

@@ -1,0 +1,1 @@
+"""Quantile functions, with R's parameters. SciPy does the work."""

@@ -1,0 +1,2 @@
+# Python writes an infinite argument so.
+inf <- Inf
