@@ -22,21 +22,20 @@ def _scrambled(seed: int) -> Ints:
 class Twister:
     """MT19937 of Matsumoto and Nishimura (1998). Its state is a position, then 624 words."""
 
-    def __init__(self, state: Ints) -> None:
-        inner: Any = {"key": state[1:].tolist(), "pos": 0}
+    def __init__(self) -> None:
         self._source = np.random.MT19937(0)
-        self._source.state = {"bit_generator": "MT19937", "state": inner}
-        self._position = int(state[0])
 
-    @classmethod
-    def seeded(cls, seed: int) -> "Twister":
+    @staticmethod
+    def seeded_state(seed: int) -> Ints:
         state = _scrambled(seed)
         state[0] = WORDS
-        return cls(state)
+        return state
 
-    def first_batch(self) -> tuple[Floats, int]:
-        """Some uniforms, and how many of them had been used when the state was taken."""
-        return self.batch(WORDS), self._position
+    def restart(self, state: Ints) -> tuple[Floats, int]:
+        """A first batch, and how much of it had been used when the state was taken."""
+        inner: Any = {"key": state[1:].tolist(), "pos": 0}
+        self._source.state = {"bit_generator": "MT19937", "state": inner}
+        return self.batch(WORDS), int(state[0])
 
     def batch(self, count: int = BATCH) -> Floats:
         self._outputs = self._source.random_raw(count).view(np.int64)
@@ -71,15 +70,13 @@ MODULI = np.array([[modulus] for _, modulus in _RECURRENCES])
 class Lecuyer:
     """MRG32k3a of L'Ecuyer (1999). Its state is the last three terms of each of two recurrences."""
 
-    def __init__(self, state: Ints) -> None:
-        self._terms: Floats = state.reshape(2, 3).astype(np.float64)
-
-    @classmethod
-    def seeded(cls, seed: int) -> "Lecuyer":
+    @staticmethod
+    def seeded_state(seed: int) -> Ints:
         values = _scrambled(seed)
-        return cls(values[values < MODULI.min()][:6])
+        return values[values < MODULI.min()][:6]
 
-    def first_batch(self) -> tuple[Floats, int]:
+    def restart(self, state: Ints) -> tuple[Floats, int]:
+        self._terms: Floats = state.reshape(2, 3).astype(np.float64)
         return np.empty(0), 0
 
     def batch(self) -> Floats:

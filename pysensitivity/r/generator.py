@@ -28,14 +28,15 @@ class Generator:
     Threads take turns at whole draws, so whoever reads `batch` or moves `used` holds `turn`.
     """
 
-    def __init__(self, engine: Engine) -> None:
-        self.turn = RLock()
-        self.restart(engine)
+    def __init__(self, engine: type[Engine], state: Ints) -> None:
+        self.engine, self.turn = engine(), RLock()
+        self.restart(engine, state)
 
-    def restart(self, engine: Engine) -> None:
+    def restart(self, engine: type[Engine], state: Ints) -> None:
         with self.turn:
-            self.engine = engine
-            self._begin_batch(*engine.first_batch())
+            if not isinstance(self.engine, engine):  # A new one takes longer than all the rest.
+                self.engine = engine()
+            self._begin_batch(*self.engine.restart(state))
 
     def state(self) -> Ints:
         """The state that R has after the uniforms used so far."""

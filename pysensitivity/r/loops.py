@@ -97,7 +97,7 @@ class Law(Loop):
             return used, done
 
         # numba names its machine code and its files after the function, so each law needs a name.
-        loop.__name__ = loop.__qualname__ = f"{draw.__name__}_loop"
+        loop.__name__ = loop.__qualname__ = f"{draw.__module__.rpartition('.')[2]}_{draw.__name__}"
         super().__init__(loop)
 
     def draw(self, generator: Generator, n: int, first: Floats, second: Floats = _ZERO) -> Floats:

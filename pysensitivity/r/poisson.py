@@ -20,14 +20,16 @@ _A = (-0.5, 0.3333333, -0.2500068, 0.2000118, -0.1661269, 0.1421878, -0.1384794,
 
 @helper
 def _by_inversion(uniforms: Floats, at: int, mu: float) -> Drawn:
-    while at <= len(uniforms):
+    while mu > 0 and at <= len(uniforms):
         u, at = uniform(uniforms, at)
-        chance = total = math.exp(-mu)
-        for k in range(36):
-            if u <= total:
-                return float(k), at
-            chance *= mu / (k + 1)
+        k, chance = 0.0, math.exp(-mu)
+        total = chance
+        while u > total and chance > 0:
+            k += 1
+            chance *= mu / k
             total += chance
+        if k <= 35:
+            return k, at
     return 0.0, at
 
 
@@ -54,7 +56,7 @@ def _normal_probability(k: float, mu: float, s: float) -> float:
 @helper
 def poisson(uniforms: Floats, at: int, mu: float, _: float) -> Drawn:
     if mu < 10:
-        return _by_inversion(uniforms, at, mu) if mu > 0 else (0.0, at)
+        return _by_inversion(uniforms, at, mu)
     s = math.sqrt(mu)
     x, at = normal(uniforms, at)
     k = float(math.floor(mu + s * x))

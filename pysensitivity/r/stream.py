@@ -27,8 +27,8 @@ _ENGINE_CODES: dict[type[Engine], int] = {Twister: 403, Lecuyer: 407}
 class Stream(Generator):
     """A generator with a sample kind. Indices count from 0."""
 
-    def __init__(self, engine: Engine, kind: SampleKind) -> None:
-        super().__init__(engine)
+    def __init__(self, engine: type[Engine], state: Ints, kind: SampleKind) -> None:
+        super().__init__(engine, state)
         self.kind = kind
 
     def samples(self, n: int, size: int, times: int = 1, replace: bool = False) -> Ints:
@@ -38,7 +38,7 @@ class Stream(Generator):
 
 # The shared stream is the default value, changed in place: a notebook runs each cell in a context
 # of its own, so a value that one cell *set* would be gone in the next.
-_SHARED = Stream(Twister.seeded(secrets.randbits(32)), "Rejection")
+_SHARED = Stream(Twister, Twister.seeded_state(secrets.randbits(32)), "Rejection")
 _ACTIVE = ContextVar("pysensitivity_stream", default=_SHARED)
 current = _ACTIVE.get
 
@@ -69,17 +69,21 @@ def _matched(value: Any, name: str, options: list[arguments.Word]) -> arguments.
     return arguments.choice(value, name, options)
 
 
-def _seeded(seed: float | None, *kinds: Any) -> tuple[Engine, SampleKind]:
+def _seeded(seed: float | None, *kinds: Any) -> tuple[type[Engine], Ints, SampleKind]:
     engine, sampler = _kinds(*kinds)
     if seed is None:
-        return engine.seeded(secrets.randbits(32)), sampler
-    return engine.seeded(int(arguments.number(seed, "seed", -(2**31), 2**31))), sampler
+        return engine, engine.seeded_state(secrets.randbits(32)), sampler
+    return (
+        engine,
+        engine.seeded_state(int(arguments.number(seed, "seed", -(2**31), 2**31))),
+        sampler,
+    )
 
 
-def _restart(engine: Engine, sampler: SampleKind) -> None:
+def _restart(engine: type[Engine], state: Ints, sampler: SampleKind) -> None:
     stream = current()
     with stream.turn:
-        stream.restart(engine)
+        stream.restart(engine, state)
         stream.kind = sampler
 
 
@@ -159,7 +163,7 @@ def RNGkind(
     name = next(name for name, known in _ENGINES.items() if isinstance(stream.engine, known))
     before = [name, *_NORMAL_KINDS, stream.kind]
     if kind is not None:
-        stream.restart(engine.seeded(int(stream.uniforms(1)[0] * (2**32 - 1))))
+        stream.restart(engine, engine.seeded_state(int(stream.uniforms(1)[0] * (2**32 - 1))))
     stream.kind = sampler
     return before
 
@@ -257,8 +261,7 @@ def set_state(state: ArrayLike) -> None:
     >>> bool(r.runif(1) == first)
     True
     """
-    engine, words, sampler = _decoded(state, "state")
-    _restart(engine(words), sampler)
+    _restart(*_decoded(state, "state"))
 
 
 def nextRNGStream(seed: ArrayLike) -> Ints:
