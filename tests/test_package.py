@@ -62,7 +62,7 @@ def test_layers_import_only_those_below(path):
     [
         ("", "numpy"),
         ("ps.r.runif", "pandas"),
-        ("[getattr(ps, name) for name in ps.__all__]", "matplotlib sklearn rdata rpy2 dask tqdm"),
+        ("[getattr(ps, name) for name in ps.__all__]", "matplotlib sklearn rpy2 dask tqdm"),
     ],
 )
 def test_slow_libraries_wait_until_they_are_used(use, absent):

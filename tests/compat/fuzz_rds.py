@@ -16,9 +16,16 @@ from tests.fuzzing import damaged, run_for
 FILES = sorted(Path(__file__).with_name("rds").glob("*.[rR][dD]*"))
 
 
+def results_in(found):
+    """The results in what a reader returned, out of their lists."""
+    if type(found) not in (dict, list):
+        return [] if found is None else [found]
+    items = found.values() if isinstance(found, dict) else found
+    return [x for item in items for x in results_in(item)]
+
+
 def read(path):
-    found = ps.read_rdata(path) if path.suffix == ".RData" else {"": ps.read_rds(path)}
-    return list(found.values())
+    return results_in(ps.read_rdata(path) if path.suffix == ".RData" else ps.read_rds(path))
 
 
 def attempt(seed, folder):

@@ -184,12 +184,6 @@ def test_changed_bytes_give_a_result_or_a_clear_error(tmp_path):
     assert {fuzz_rds.attempt(seed, tmp_path) for seed in range(250)} == {"read", "refused"}
 
 
-def test_without_rdata_the_error_says_how_to_install_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "rdata", None)
-    with pytest.raises(ImportError, match=r"pip install rdata$"):
-        read("subset_mc")
-
-
 @pytest.mark.live_r
 @pytest.mark.parametrize(
     "code",

@@ -16,6 +16,10 @@ class NotAResultError(ValueError):
     """The object does not claim to come from any function that is ported."""
 
 
+class NotPortedError(NotAResultError):
+    """The object is a result of R's package, from a function that is not ported."""
+
+
 def convert(x: RObject, source: str) -> Any:
     """Our object for R's result `x`. `source` names it in an error."""
     classes, fields, contents = x.marks("class"), Fields(x), x.contents()
@@ -33,7 +37,7 @@ def convert(x: RObject, source: str) -> Any:
     if plain and isinstance(contents, np.ndarray) and _are_effects(contents):
         return contents
     kind = f"a result of {rows[0][1]}" if rows else _kind(x)
-    raise NotAResultError(
+    raise (NotPortedError if rows else NotAResultError)(
         f"{source} holds {kind}, not a result of a function that pysensitivity ports. Give one "
         "such result by itself; for other R objects, use the packages rdata or rpy2."
     )

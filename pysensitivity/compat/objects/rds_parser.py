@@ -1,163 +1,183 @@
-"""Parsing R's files with rdata. Every workaround for a fault of rdata 1.1 is in this module.
+"""The grammar of R's serialised objects, after R Internals, section "Serialization Formats".
 
-Each one says when it can go. Those in `_parse_leniently` build on rdata's private modules, so
-they are only the second attempt.
+Vectors, lists and their attributes are kept. Code, environments and pointers are only stepped over,
+so nothing in a file can run. The package rdata is not used, since it stops at many whole files: at
+nested byte code, raw vectors, reference classes and long lists.
+
+R nests objects far deeper than Python nests calls. So each rule is a generator, which yields the
+rule for a part and is sent that part in return.
 """
 
-import warnings
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from collections.abc import Generator
+from contextlib import suppress
+from typing import Any, TypeAlias
 
-import numpy as np
+from .rds_input import Ascii, Binary
+from .rds_tree import Kind, Node, from_rule
 
-from ...validation.limits import amount, check_memory
+Rule: TypeAlias = Generator["Rule", Any, Any]
+HEADERS = (b"X\n", b"B\n", b"A\n", b"A\r\n")
 
-# These are type codes of the format. A link of a list with a name, but no attributes, has 0x402.
-_RAW, _PACKAGE, _BASE_NAMESPACE, _UNBOUND, _NULL, _NAMED_LINK = 24, 248, 250, 252, 254, 0x402
-_BYTES_PER_NUMBER, _BYTES_PER_TEXT = 32, 1000
+# These are bits of the word that starts an object. Its lowest byte is the kind.
+_ATTRIBUTES, _TAG, _LATIN1, _UTF8 = 1 << 9, 1 << 10, 4 << 12, 8 << 12
+_LINKS = {Kind.PAIRS, Kind.CLOSURE, Kind.PROMISE, Kind.CALL, Kind.DOTS}
+# These have no parts: NULL, three markers of the evaluator's, and the standard environments.
+_CONSTANTS = {Kind.NULL, 253, 252, 251, 250, 242, 241}
+# These are known by some names: a namespace, a package, and an object that a hook saved.
+_NAMED = {249, 248, 247}
+# A vector's element has this many numbers of this type.
+_NUMBERS = {
+    Kind.LOGICAL: (1, "i4"),
+    Kind.INTEGER: (1, "i4"),
+    Kind.DOUBLE: (1, "f8"),
+    Kind.COMPLEX: (2, "f8"),
+    Kind.RAW: (1, "u1"),
+}
+# Byte code has its own marks for a link: one that will repeat, a repeat, and those with attributes.
+_FIRST_USE, _REPEAT, _WITH_ATTRIBUTES = 244, 243, {240, 239}
+_CODE_LINKS = {Kind.PAIRS, Kind.CALL, _FIRST_USE, _REPEAT, *_WITH_ATTRIBUTES}
 
 
-def parse(data: bytes) -> tuple[Any, str | None]:
-    """The parse tree of one serialised object, and the encoding of its unmarked text.
-
-    The `value` of a node may be a function, which returns the value when it is needed.
-    """
-    from rdata.parser import parse_data
-
-    with warnings.catch_warnings():
-        # rdata warns of the bytecode of functions, which we leave out anyway.
-        warnings.filterwarnings("ignore", "Tag not implemented")
+def parse(data: bytes, start: int = 0) -> Node:
+    """The object whose header is at `start`. Damage raises a ValueError or an OverflowError."""
+    if not data.startswith(HEADERS, start):
+        raise ValueError("its header is unknown")
+    form, at = data[start : start + 1], data.index(b"\n", start) + 1
+    source = Ascii(data, at) if form == b"A" else Binary(data, at, ">" if form == b"X" else "<")
+    stack, part = [_Parser(source).item()], None
+    while stack:
         try:
-            parsed = parse_data(data, altrep_constructor_dict=_compact_forms(), extension=".rds")
-        except (NotImplementedError, RecursionError, ValueError):
-            if not data.startswith((b"X", b"A")):
-                raise
-            parsed = _parse_leniently(data)
-    return parsed.object, parsed.extra.encoding
+            stack.append(stack[-1].send(part))
+            part = None
+        except StopIteration as finished:
+            stack.pop()
+            part = finished.value
+    # R can write several objects to one connection, and reads the first.
+    if source.at < len(data) and not data.startswith((*HEADERS, b"RD"), source.at):
+        raise ValueError("it goes on after its end")
+    assert part is not None
+    return part
 
 
-def _compact_forms() -> dict[bytes, Any]:
-    """How to expand the vectors that R stores as a rule, such as `4:1`.
+class _Parser:
+    def __init__(self, source: Ascii | Binary) -> None:
+        self.source, self.integer = source, source.integer
+        self.references: list[Node] = []
+        version, _writer, _oldest_reader = (self.integer() for _ in range(3))
+        if version not in (2, 3):
+            raise ValueError(f"R has no format {version}")
+        self.encoding = source.text(self.integer()).decode("ascii") if version == 3 else "utf-8"
 
-    rdata cuts a descending range short. It also expands every range at once, so that `1:1e9` in a
-    workspace, or one damaged length, takes all the memory. This can go when it does neither.
-    """
-    from rdata.parser import DEFAULT_ALTREP_MAP, RObjectInfo, RObjectType
+    def item(self, flags: int | None = None) -> Rule:
+        flags = self.integer() if flags is None else flags
+        node = Node(kind := flags & 0xFF)
+        if kind == Kind.REFERENCE:
+            if not 1 <= (number := flags >> 8 or self.integer()) <= len(self.references):
+                raise ValueError("it refers to an object that it lacks")
+            return self.references[number - 1]
+        if kind in _LINKS:
+            yield from self._links(node, flags)
+        elif kind == Kind.RULE:
+            return from_rule((yield self.item()), (yield self.item()), (yield self.item()))
+        elif kind == Kind.SYMBOL:
+            self.references.append(node)
+            node.held = self._text(self.integer())
+        elif kind in _NAMED:
+            self.references.append(node)
+            self.integer()
+            self._texts(self._length())
+        elif kind == Kind.ENVIRONMENT:
+            self.references.append(node)
+            self.integer()  # This says whether it is locked.
+            yield from self._skip(3)  # These are its parent, and its two forms of contents.
+            node.attributes = (yield self.item()).pairs()
+        elif kind not in _CONSTANTS:
+            yield from self._body(node, flags)
+            if flags & _ATTRIBUTES:
+                node.attributes = (yield self.item()).pairs()
+        return node
 
-    def lazily(kind: str, expand: Callable[[Any], Any]) -> Any:
-        info = partial(RObjectInfo, RObjectType[kind], False, False, False, 0, 0)
-        return lambda state: (info(), partial(expand, state))
+    def _body(self, node: Node, flags: int) -> Rule:
+        """The part of an object that comes before its attributes."""
+        if node.kind in _NUMBERS:
+            each, code = _NUMBERS[Kind(node.kind)]
+            node.held = self.source.numbers(each * self._length(), code)
+            return
+        match node.kind:
+            case Kind.TEXTS:
+                node.held = self._texts(self._length())
+            case Kind.LIST | Kind.EXPRESSIONS:
+                node.held = []
+                for _ in range(self._length()):
+                    node.held.append((yield self.item()))
+            case Kind.TEXT:
+                self._text(flags)
+            case Kind.SPECIAL | Kind.BUILTIN:
+                self.source.text(self.integer())
+            case Kind.POINTER | Kind.WEAK_REFERENCE:
+                self.references.append(node)
+                yield from self._skip(2 if node.kind == Kind.POINTER else 0)
+            case Kind.BYTE_CODE:
+                self.integer()  # This counts the links that repeat.
+                yield self._byte_code()
+            case kind if kind != Kind.S4:
+                raise ValueError(f"R has no objects of the kind {kind}")
 
-    def texts(state: Any) -> Any:
-        numbers, options = state.value
-        values = numbers.value() if callable(numbers.value) else numbers.value
-        _check_length(len(values), _BYTES_PER_TEXT)
-        expanded = replace(state, value=(replace(numbers, value=values), options))
-        return DEFAULT_ALTREP_MAP[b"deferred_string"](expanded)[1]
+    def _links(self, node: Node, flags: int) -> Rule:
+        """A chain of tagged items, as R stores attributes, workspaces, calls and functions."""
+        node.held = []
+        while flags & 0xFF in _LINKS:
+            attributes = (yield self.item()).pairs() if flags & _ATTRIBUTES else {}
+            node.attributes = node.attributes if node.held else attributes
+            tag = (yield self.item()) if flags & _TAG else None
+            name = tag.held if tag is not None and tag.kind == Kind.SYMBOL else None
+            node.held.append((name, (yield self.item())))
+            flags = self.integer()
+        if (last := (yield self.item(flags))).kind != Kind.NULL:
+            node.held.append((None, last))
 
-    return {
-        **DEFAULT_ALTREP_MAP,
-        b"compact_intseq": lazily("INT", partial(_range, dtype=np.int64)),
-        b"compact_realseq": lazily("REAL", partial(_range, dtype=np.float64)),
-        b"deferred_string": lazily("STR", texts),
-    }
+    def _byte_code(self) -> Rule:
+        yield self.item()  # These are the instructions. Their constants follow.
+        for _ in range(self._length()):
+            kind = self.integer()
+            yield self._byte_code() if kind == Kind.BYTE_CODE else self._code_constant(kind)
 
+    def _code_constant(self, kind: int) -> Rule:
+        while kind in _CODE_LINKS:
+            if kind in (_FIRST_USE, _REPEAT):
+                self.integer()  # This is its place in the table of repeats.
+                if kind == _REPEAT:
+                    return
+                kind = self.integer()
+            yield from self._skip(2 if kind in _WITH_ATTRIBUTES else 1)  # The last is the tag.
+            yield self._code_constant(self.integer())
+            kind = self.integer()
+        yield self.item()
 
-def _range(state: Any, dtype: Any) -> Any:
-    length, start, step = map(int, state.value)
-    if (length, start, step) != tuple(state.value) or abs(step) != 1 or length < 1:
-        raise OverflowError(f"a range has the length, start and step {state.value.tolist()}")
-    _check_length(length, _BYTES_PER_NUMBER)
-    return start + step * np.arange(length, dtype=dtype)
+    def _skip(self, count: int) -> Rule:
+        for _ in range(count):
+            yield self.item()
 
+    def _length(self) -> int:
+        if (length := self.integer()) == -1:  # A length of 2**31 or more takes two more words.
+            length = self.integer() << 32 | self.integer() % 2**32
+        if length < 0:
+            raise ValueError("a length is negative")
+        return length
 
-def _check_length(length: int, bytes_each: int) -> None:
-    what = f"A vector of {amount(length)} values in the file"
-    check_memory(bytes_each * length, what, "If R made none so long, the file is damaged.")
+    def _texts(self, count: int) -> list[str | None]:
+        return [self._text(self.integer()) for _ in range(count)]
 
-
-def _parse_leniently(data: bytes) -> Any:
-    from rdata.parser import _ascii, _parser, _xdr
-
-    text = data.startswith(b"A")
-    base: Any = _ascii.ParserASCII if text else _xdr.ParserXDR
-
-    class Parser(base):  # type: ignore[misc]
-        unread: int | None = None
-
-        def parse_int(self) -> int:
-            value, self.unread = self.unread, None
-            return super().parse_int() if value is None else value
-
-        def parse_R_object(
-            self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: Any = None
-        ) -> Any:
-            references = [] if reference_list is None else reference_list
-            if (
-                info_int is None
-                or _parser.RObjectType(info_int) not in _parser.BYTECODE_SPECIAL_SET
-            ):
-                flags = self.parse_int()
-                if flags & 0xFF in (_RAW, _PACKAGE, _BASE_NAMESPACE, _UNBOUND):
-                    return self.step_over(flags, references)
-                if info_int is None and flags & 0xFFF == _NAMED_LINK:
-                    return self.linked_list(flags, references)
-                self.unread = flags
-            return super().parse_R_object(references, bytecode_rep_list, info_int)
-
-        def step_over(self, flags: int, references: list[Any]) -> Any:
-            """Give NULL for four types that occur in functions and fitted models, such as a glm.
-
-            This can go when rdata parses raw bytes, packages, the base namespace and unbound names.
-            """
-            null = _parser.RObject(_parser.parse_r_object_info(_NULL), None, None)
-            if flags & 0xFF == _RAW:
-                length = self.parse_int()
-                if text:
-                    bytes(int(self.file.readline(), 16) for _ in range(length))
-                else:
-                    self.parse_string(length)
-                if _parser.parse_r_object_info(flags & ~0xFF).attributes:
-                    self.parse_R_object(references)
-            elif flags & 0xFF == _PACKAGE:
-                self.parse_int()
-                for _ in range(self.parse_int()):
-                    self.parse_R_object(references)
-                references.append(null)
-            return null
-
-        def linked_list(self, flags: int, references: list[Any]) -> Any:
-            """Follow the links in a loop, since a workspace can have thousands of objects.
-
-            This can go when rdata no longer recurses once for each link.
-            """
-            links = []
-            while flags & 0xFFF == _NAMED_LINK:
-                links.append(
-                    (flags, self.parse_R_object(references), self.parse_R_object(references))
-                )
-                flags = self.parse_int()
-            self.unread = flags
-            rest = self.parse_R_object(references)
-            for own, tag, item in reversed(links):
-                rest = _parser.RObject(_parser.parse_r_object_info(own), (item, rest), None, tag)
-            return rest
-
-        def _parse_array_values(self, dtype: Any, length: int) -> Any:
-            """Read the hexadecimal numbers of `ascii = NA`. This can go when rdata reads them."""
-            if not text or np.dtype(dtype).kind == "i":
-                return super()._parse_array_values(dtype, length)
-            count = length * np.dtype(dtype).itemsize // 8
-            return np.array([_number(self.file.readline()) for _ in range(count)]).view(dtype)
-
-    body = memoryview(data.partition(b"\n")[2])
-    parser = Parser(body, expand_altrep=True, altrep_constructor_dict=_compact_forms())
-    parsed = parser.parse_all()
-    parser.check_complete()
-    return parsed
-
-
-def _number(line: str) -> float:
-    return np.nan if line.strip() == "NA" else float.fromhex(line) if "x" in line else float(line)
+    def _text(self, flags: int) -> str | None:
+        """Unmarked text is in the header's encoding. Old files have none, so it is guessed."""
+        if flags & 0xFF != Kind.TEXT:
+            raise ValueError("a text is missing")
+        if (length := self.integer()) == -1:
+            return None
+        if (text := self.source.text(length)).isascii():
+            return text.decode("ascii")
+        declared = "latin-1" if flags & _LATIN1 else "utf-8" if flags & _UTF8 else self.encoding
+        for encoding in (declared, "utf-8"):
+            with suppress(LookupError, ValueError):
+                return text.decode(encoding)
+        return text.decode("cp1252", errors="replace")

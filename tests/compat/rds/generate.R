@@ -49,7 +49,7 @@ write("broken_field", structure(list(shapley = 1, names = "a"), class = "shapley
 write("broken_shape", modifyList(readRDS("perm_rand_design.rds"), list(Nv = 11)))
 save(labels, file = "workspace.rds")
 
-# rdata, by itself, misreads or refuses each of these.
+# These have descending ranges, a matrix in a frame, NA as a level, and hexadecimal numbers.
 write("knn_ranges", shapleysobol_knn(model, mixed(), U = list(4:1, 4:2, 1:2)))
 write("knn_scaled", {
     X <- mixed()
@@ -70,4 +70,21 @@ local({
     rows <- 1:1e9
     save(effects, exact, one, rows, labels, model, file = "session.RData")
     save(effects, broken, file = "partly_broken.RData")
+})
+
+local({
+    set.seed(1)
+    effects <- subset_mc()
+    nested <- compiler::cmpfun(function(X) {
+        inner <- function(x) tryCatch(x[1] + x[2] * x[2], error = function(e) x[1] + x[2] * x[2])
+        apply(X, 1, function(x) inner(x) + inner(x))
+    })
+    environment(nested) <- globalenv()
+    runs <- lapply(1:2, function(i) effects)
+    study <- list(title = "a", by = list(wet = effects, dry = list(3, effects)), share = c(0.5, 0.5))
+    exact <- lapply(1:2, function(b) shapleyLinearGaussian(c(1, b), diag(2)))
+    weights <- data.frame(w = c(0.5, 0.5))
+    save(nested, runs, study, exact, weights, file = "lists.RData")
+    saveRDS(setNames(runs, c(0.5, 1e5)), "list.rds")
+    save(effects, nested, file = "compiled_ascii.RData", ascii = TRUE, compress = TRUE)
 })
