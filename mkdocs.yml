@@ -88,6 +88,7 @@ nav:
       - docs/parity.md
       - docs/r-sobol-morris.md
       - docs/r-regression.md
+      - docs/r-draws.md
   - Background:
       - docs/methods.md
       - docs/accuracy.md

@@ -13,6 +13,7 @@ BENCHMARKS = {
     "regression": ["versus_r_regression.main"],
     "neighbours": ["versus_r_neighbours.main"],
     "latency": ["latency.main"],
+    "draws": ["draws.main"],
     "small": ["small_job.main"],
     "sobol": ["versus_r_sobol.main"],
     "search": ["search.compiling", "search.main"],

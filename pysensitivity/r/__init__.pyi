@@ -47,3 +47,5 @@ from .stream import with_seed as with_seed
 from .triangle import qtriangle as qtriangle
 from .triangle import rtriangle as rtriangle
 from .truncnorm import rtruncnorm as rtruncnorm
+
+__all__: list[str]

@@ -24,7 +24,7 @@ class Call:
 
 
 def case(*calls: Call, name: str = "", tol: float = 1e-12) -> Case:
-    """Some calls in a row, and the kinds, the position and the first words of the state they leave."""
+    """Some calls in a row, and the start of the state that they leave."""
     listed = ", ".join(map(repr, calls))
     return Case(
         name or listed,

@@ -7,9 +7,9 @@ import pytest
 
 from pysensitivity import r
 
-from ..differences import Differences, refuses
+from ..differences import Differences, refuses, warns
 
-DIFFERENCES = Differences("parity.md")
+DIFFERENCES = Differences("r-draws.md")
 difference = DIFFERENCES.add
 
 
@@ -19,13 +19,45 @@ def _(X: Any, y: Any) -> None:
 
 
 @difference(
-    "Invalid arguments of a draw",
-    "c(is.nan(runif(1, 2, 1)), is.nan(rnorm(1, 0, -1)), length(runif(2.7)) == 2)",
+    "Invalid or infinite parameters",
+    """c(is.nan(runif(1, 2, 1)), is.nan(rnorm(1, 0, -1)), is.na(rbinom(1, 2.5, 0.5)),
+    is.na(truncnorm::rtruncnorm(1, 2, 2)), rbeta(1, Inf, Inf) == 0.5)""",
 )
 def _(X: Any, y: Any) -> None:
     refuses("min exceeds max", r.runif, 1, 2, 1)
     refuses("sd is negative", r.rnorm, 1, 0, -1)
-    refuses("whole number", r.runif, 2.7)
+    refuses("whole numbers", r.rbinom, 1, 2.5, 0.5)
+    refuses("a must be below b", r.rtruncnorm, 1, 2, 2)
+    refuses("infinite", r.rbeta, 1, np.inf, np.inf)
+
+
+@difference("Both `rate` and `scale`", "!fails(rgamma(1, 2, rate = 2, scale = 0.5))")
+def _(X: Any, y: Any) -> None:
+    with pytest.raises(TypeError, match="rate or scale"):
+        r.rgamma(1, 2, rate=2, scale=0.5)
+
+
+@difference("A fraction in `n` of `sobol`", "randtoolbox::sobol(2.5)[1] != 0.5")
+def _(X: Any, y: Any) -> None:
+    refuses("whole number", r.sobol, 2.5)
+
+
+@difference(
+    "A parameter longer than `n` in `rgumbel`, or with `ncp` in `rt`",
+    "lengths(list(evd::rgumbel(2, 1:3), rt(2, 3:5, ncp = 1))) == 3",
+)
+def _(X: Any, y: Any) -> None:
+    assert len(r.rgumbel(2, [1, 2, 3])) == len(r.rt(2, [3, 4, 5], ncp=1)) == 2
+
+
+@difference(
+    '`method="chol"`, where `sigma` lacks two ranks or more',
+    'max(apply(mvtnorm::rmvnorm(9, sigma = matrix(1, 3, 3), method = "chol"), 1, sd)) > 0.1',
+)
+def _(X: Any, y: Any) -> None:
+    rows = warns("wrong covariance", r.rmvnorm, 9, sigma=np.ones((3, 3)), method="chol")
+    assert (rows == rows[:, :1]).all()
+    assert rows.std() > 0.1
 
 
 @difference(

@@ -1,9 +1,13 @@
 """The stream beside NumPy's MT19937, and its scoping. r_parity_tests compares it with R."""
 
 import contextvars
+import inspect
+import pkgutil
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from threading import Barrier
 
 import numpy as np
@@ -56,19 +60,43 @@ DRAWS = {
     "shuffle": lambda: r.sample(700),
     "wide indices": lambda: r.sample(2**40, 700, replace=True),
     "many indices": lambda: r.sample(70_000, 1500, replace=True),
+    "gammas": lambda: r.rgamma(700, [0.4, 1, 5, 20]),
+    "chi-squares": lambda: r.rchisq(100, 3, ncp=[1, 50]),
+    "Student's": lambda: r.rt(100, [0.001, 3, np.inf]),
+    "betas": lambda: r.rbeta(700, [0.001, 0.5, 2], [3, 1]),
+    "binomials": lambda: r.rbinom(700, [5, 100, 9000], [0.4, 0.7]),
+    "Poissons": lambda: r.rpois(700, [0.5, 10, 500]),
+    "truncated normals": lambda: r.rtruncnorm(700, [-2, -1, 0.5, 2], [2.1, np.inf, 2.2]),
+    "aliases": lambda: r.sample(300, 700, replace=True, prob=np.arange(300)),
+    "tied weights": lambda: r.sample(300, 99, prob=np.arange(300) % 5),
 }
 
 
 @pytest.mark.parametrize("draw", DRAWS.values(), ids=DRAWS)
 @pytest.mark.parametrize("left", [0, 1, 2, 3, 50])
-def test_the_end_of_a_batch_changes_nothing(draw, left):
+@pytest.mark.parametrize("kind", ["Mersenne-Twister", "L'Ecuyer-CMRG"])
+def test_the_end_of_a_batch_changes_nothing(draw, left, kind):
     """`set_state` begins new batches, which end at other places."""
-    r.runif(1)
-    r.runif(BATCH - 1 - left)
-    before, found, after = r.get_state(), draw(), r.get_state()
-    r.set_state(before)
-    np.testing.assert_array_equal(draw(), found)
-    np.testing.assert_array_equal(r.get_state(), after)
+    with r.with_seed(0, kind=kind):
+        r.runif(1)
+        r.runif(BATCH - 1 - left)
+        before, found, after = r.get_state(), draw(), r.get_state()
+        r.set_state(before)
+        np.testing.assert_array_equal(draw(), found)
+        np.testing.assert_array_equal(r.get_state(), after)
+
+
+def test_lecuyers_batches_follow_his_recurrences():
+    x, y, expected = [12345] * 3, [54321] * 3, []
+    for _ in range(2 * BATCH + 5):
+        x = [*x[1:], (1403580 * x[1] - 810728 * x[0]) % 4294967087]
+        y = [*y[1:], (527612 * y[2] - 1370589 * y[0]) % 4294944443]
+        expected.append(((x[2] - y[2] - 1) % 4294967087 + 1) * (1 / 4294967088))
+    with r.with_seed(0):
+        r.set_state([10407, *[12345] * 3, *[54321] * 3])
+        assert r.runif(len(expected)).tolist() == expected
+        assert r.get_state()[1:].view(np.uint32).tolist() == x + y
+    assert r.RNGkind() == ["Mersenne-Twister", "Inversion", "Rejection"]
 
 
 @pytest.mark.parametrize("n", [1, WORDS, WORDS + 1, BATCH, BATCH + 1, 3 * BATCH + WORDS])
@@ -80,12 +108,24 @@ def test_the_state_is_numpys(n):
     assert r.get_state()[1:].view(np.uint32).tolist() == [position, *words]
 
 
+def modules_with_loops():
+    names = [module.name for module in pkgutil.iter_modules(r.__path__)]
+    modules = [import_module(f"{r.__name__}.{name}") for name in names]
+    return [x for x in modules if re.search("^@(helper|Loop)", inspect.getsource(x), re.MULTILINE)]
+
+
+def test_a_change_to_any_loop_renews_the_machine_code_on_disk():
+    """`core.jit` takes the files that have this word for those with kernels."""
+    assert {"numba" in inspect.getsource(module) for module in modules_with_loops()} == {True}
+
+
 @pytest.mark.parametrize("kind", ["Rejection", "Rounding"])
 def test_compiled_loops_give_what_python_gives(kind, monkeypatch):
     def draws(steps_in_python):
         monkeypatch.setattr(loops, "STEPS_IN_PYTHON", steps_in_python)
-        for name in ("indices", "exponentials"):
-            monkeypatch.setattr(loops, name, loops.Loop(getattr(loops, name).function))
+        for module in modules_with_loops():
+            for loop in (x for x in vars(module).values() if isinstance(x, loops.Loop)):
+                monkeypatch.setattr(loop, "_compiled", None)
         with r.with_seed(1, kind):
             return np.concatenate([*(draw() for draw in DRAWS.values()), r.sample(2**52, 9)])
 
@@ -97,6 +137,16 @@ def test_a_small_job_loads_no_slow_library():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "pandas" in loaded
     assert not {"numba", "joblib", "scipy", "tqdm"} & set(loaded)
+
+
+def test_small_draws_load_no_compiler_and_only_their_own_law():
+    code = """import sys; from pysensitivity import r
+r.runif(3); assert "pysensitivity.r.gamma" not in sys.modules
+r.set_seed(1, kind="L'Ecuyer"); r.rt(1000, 2); r.rbeta(1000, 2, 3); r.rbinom(1000, 99, 0.4)
+r.rpois(1000, 20); r.rtruncnorm(1000, 0); r.sample(50, prob=[1] * 50); r.sobol(1000, 20)
+r.halton(1000, 5); r.maximinLHS(50, 4); print(*sys.modules)"""
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "scipy", "pandas"} & set(loaded)
 
 
 def test_a_zero_word_is_not_a_zero_uniform():
@@ -148,7 +198,13 @@ def test_threads_inside_with_seed_do_not_disturb_each_other():
     ("call", "message"),
     [
         (lambda: r.set_seed("one"), "seed must be a number"),
-        (lambda: r.set_seed(1, "Round"), "sample_kind must be one of"),
+        (lambda: r.set_seed(1, "R"), "sample_kind must be one of"),
+        (lambda: r.set_seed(1, "L'Ecuyer"), "Give it by name"),
+        (lambda: r.set_seed(1, kind="Wichmann-Hill"), "kind must be one of"),
+        (lambda: r.RNGkind(normal_kind="Box-Muller"), "normal_kind must be one of"),
+        (lambda: r.set_state([10407, 1, 2, 3, 0, 0, 0]), "damaged"),
+        (lambda: r.set_state([10407, 1, 2, 3, 4, 5, -1]), "damaged"),
+        (lambda: r.nextRNGStream(r.get_state()), "has no streams"),
         (lambda: r.set_state([1, 2, 3]), "626 integers"),
         (lambda: r.set_state([10403, 624, *[0] * 624]), "damaged"),
         (lambda: r.runif(-1), "n must be a whole number"),
