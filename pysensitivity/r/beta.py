@@ -112,6 +112,7 @@ def rbeta(n: Any, shape1: ArrayLike, shape2: ArrayLike, ncp: ArrayLike | None = 
     n = length(n)
     a, b = parameter(shape1, "shape1", n), parameter(shape2, "shape2", n)
     refuse((a < 0) | (b < 0), "shape1 or shape2 is negative; give 0 or more.")
+    refuse((a > 1e150) | (b > 1e150), "shape1 and shape2 must be at most 1e150, or they overflow.")
     if ncp is None:
         return _betas.draw(current(), n, a, b)
     refuse((a == 0) | (b == 0), "With ncp, shape1 and shape2 must be above 0.")

@@ -7,6 +7,7 @@ The same source runs in Python and under numba. So it keeps clear of what raises
 the other, such as a division by 0 or the logarithm of 0.
 """
 
+import math
 import sys
 from collections.abc import Callable
 from threading import Lock
@@ -81,7 +82,7 @@ class Law(Loop):
     """A loop over `draw(uniforms, at, first, second)`, a helper with two parameters.
 
     A draw may read past the end of the batch, if it then comes to an end. It is dropped, and made
-    again when the batch is longer.
+    again when the batch is longer. A draw that returns NaN is a try that was rejected.
     """
 
     def __init__(self, draw: Callable[[Floats, int, float, float], Drawn]) -> None:
@@ -93,7 +94,7 @@ class Law(Loop):
                 value, at = draw(uniforms, used, a, b)
                 if at > len(uniforms):
                     break
-                out[done], used, done = value, at, done + 1
+                out[done], used, done = value, at, done + (not math.isnan(value))
             return used, done
 
         # numba names its machine code and its files after the function, so each law needs a name.

@@ -31,14 +31,12 @@ def _from_normal(uniforms: Floats, at: int, a: float, b: float, folded: bool) ->
 
 
 @helper
-def _from_exponential(uniforms: Floats, at: int, a: float, b: float) -> Drawn:
-    while at <= len(uniforms):
-        e, at = exponential(uniforms, at)
-        u, at = uniform(uniforms, at)
-        x = a + e / a
-        if x <= b and u <= math.exp(-0.5 * (x - a) * (x - a)):
-            return x, at
-    return 0.0, at
+def _try_exponential(uniforms: Floats, at: int, a: float, b: float) -> Drawn:
+    """One try. Between close bounds far in the tail, a value can take many batches of them."""
+    e, at = exponential(uniforms, at)
+    u, at = uniform(uniforms, at)
+    x = a + e / a
+    return (x if x <= b and u <= math.exp(-0.5 * (x - a) * (x - a)) else math.nan), at
 
 
 @helper
@@ -66,7 +64,7 @@ def _truncated(uniforms: Floats, at: int, a: float, b: float) -> Drawn:
     elif b < math.inf and a < _HALF_NORMAL_BELOW:
         x, at = _from_normal(uniforms, at, a, b, True)
     else:
-        x, at = _from_exponential(uniforms, at, a, b)
+        x, at = _try_exponential(uniforms, at, a, b)
     return sign * x, at
 
 

@@ -76,6 +76,7 @@ CASES = [
     *(case(Call(name, 40, [1, -5], [2, 0, 1])) for name in ("rlogis", "rcauchy", "evd::rgumbel")),
     *(case(Call("truncnorm::rtruncnorm", 200, *bounds)) for bounds in _BOUNDS),
     case(Call("truncnorm::rtruncnorm", 1, [15, -inf, 29], [inf, 31], 30, [8, 1, 2, 3])),
+    case(Call("truncnorm::rtruncnorm", 2, 40, 40.000002)),
     exact(Call("sample", 5, prob=[1, 1, 2, 2, 4])),
     exact(Call("sample", ["a", "b", "c"], 20, True, [0.2, 0, 0.8])),
     *(

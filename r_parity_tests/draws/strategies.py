@@ -165,7 +165,8 @@ def multivariate_cases(draw: Any) -> Case:
         np.abs(np.subtract.outer(range(d), range(d))),
         draw(st.sampled_from([0.1, 0.5, 0.9])),
     )
-    factor = rng.normal(size=(d, d + 2))
+    # A nearly singular matrix magnifies rounding, so that R's own methods disagree by over 1e-10.
+    factor = rng.normal(size=(d, 3 * d))
     shapes = [factor @ factor.T, rho**gaps, np.where(gaps, rho, 1), np.eye(d)]
     shapes.append(shapes[2] * np.equal.outer(*[rng.integers(3, size=d)] * 2))
     sd = rng.choice(draw(st.sampled_from([[1.0], [1.0, 2.0], [0.1, 1.7, 30]])), d)

@@ -143,6 +143,7 @@ def test_no_draws_and_empty_parameters(name, parameters, law):
         (lambda: r.rt(1, 0), "df must be above 0"),
         (lambda: r.rt(1, 2, ncp=np.nan), "ncp has missing"),
         (lambda: r.rbeta(1, 1, -1), "shape2 is negative"),
+        (lambda: r.rbeta(1, 2, 1e200), "at most 1e150"),
         (lambda: r.rbinom(1, 5, 40), "prob must hold probabilities"),
         (lambda: r.rpois(1, 1e20), "lambda_ must be from 0"),
         (lambda: r.rgumbel(1, scale=-1), "scale is negative"),
