@@ -6,4 +6,12 @@ __version__ = "0.2.0"
 
 # The public names are listed in __init__.pyi, which editors read too. Each is imported when it is
 # first used, so that importing the package costs nothing.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__ or name.startswith("_"):
+        return _load(name)
+    from .names import unknown_name
+
+    raise AttributeError(unknown_name(name, __all__))

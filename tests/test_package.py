@@ -19,6 +19,7 @@ SHARED = {*CHECKS, "distributions", "validation", "storage", "views"}
 MAY_IMPORT = {
     "core": set(),
     "errors": set(),
+    "names": set(),
     "storage": set(),
     "views": {"core"},
     "testmodels": CHECKS,
@@ -136,3 +137,16 @@ def test_mypy_finds_the_mistakes_in_a_users_file(tmp_path):
     report = subprocess.run(command, cwd=PACKAGE.parent, capture_output=True, text=True).stdout
     wrong = {i for i, line in enumerate(USER_FILE.splitlines(), 1) if line.endswith("# wrong")}
     assert set(map(int, re.findall(r"user.py:(\d+): error", report))) == wrong, report
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("ishigami", "underscore here: use ps.ishigami_fun"),
+        ("sobolJansen", "Did you mean ps.soboljansen"),
+        ("runif", "in ps.r.*'R to Python' lists every export"),
+    ],
+)
+def test_an_unknown_name_gets_advice(name, advice):
+    with pytest.raises(AttributeError, match=advice):
+        getattr(ps, name)

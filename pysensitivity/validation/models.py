@@ -55,6 +55,12 @@ class Model:
                 " It got a NumPy array. To read the inputs by name, pass as_frame=True to the "
                 "Python interface, which gives it a DataFrame."
             )
+        by_position = type(error).__name__ in ("InvalidIndexError", "KeyError")
+        if by_position and str(error).startswith(("(slice(", "(Ellipsis")):
+            return (
+                " It got a DataFrame, which X[:, 0] cannot index. Write X.iloc[:, 0], or start the "
+                "model with X = np.asarray(X)."
+            )
         return ""
 
 

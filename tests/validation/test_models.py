@@ -202,3 +202,10 @@ def test_outputs_in_an_ordered_series_are_taken(case):
     design = ps.shapley_design(INPUTS, budget=100, rng=0)
     y = linear(design.X)
     assert design.tell(ORDERS[case](pd.Series(y))).effects.equals(design.tell(y).effects)
+
+
+@pytest.mark.parametrize("model", [lambda X: X[:, 0], lambda X: X[..., 0], lambda X: X[:, [0, 1]]])
+def test_a_frame_that_is_indexed_like_an_array(model):
+    X = pd.DataFrame(np.random.default_rng(0).random((30, 2)), columns=["a", "b"])
+    with pytest.raises(ps.ModelError, match=r"X\.iloc\[:, 0\].*np\.asarray"):
+        ps.shapleysobol_knn(model, X)
