@@ -67,6 +67,7 @@ nav:
       - vignettes/2-why-shapley-effects.md
       - vignettes/3-choosing-an-estimator.md
       - vignettes/4-real-data.md
+      - vignettes/9-posterior-to-decision.md
       - vignettes/5-external-simulator.md
       - vignettes/1-from-r-to-python.md
       - vignettes/6-regression-tests.md

@@ -22,6 +22,8 @@ BENCHMARKS = {
     "large": ["large.main"],
     "samples": ["samples.main"],
     "emulator": ["emulator.main"],
+    "decisions": ["decisions.main"],
+    "sampled": ["sampled.main"],
     "paper": ["accuracy.paper"],
     "surrogate": ["accuracy.surrogate"],
     "coverage": ["intervals.coverage"],

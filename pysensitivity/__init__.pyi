@@ -28,9 +28,13 @@ from .compat.sobol.first_and_total import sobolmartinez as sobolmartinez
 from .compat.sobol.pooled import sobolEff as sobolEff
 from .compat.sobol.pooled import sobolSalt as sobolSalt
 from .compat.sobol.rank import sobolrank as sobolrank
+from .distributions.copulas import GaussianCopula as GaussianCopula
+from .distributions.copulas import StudentCopula as StudentCopula
+from .distributions.dirichlet import Dirichlet as Dirichlet
 from .distributions.families import Gaussian as Gaussian
-from .distributions.families import GaussianCopula as GaussianCopula
 from .distributions.families import Independent as Independent
+from .distributions.joint import Joint as Joint
+from .distributions.sampled import Sampled as Sampled
 from .errors import InputWarning as InputWarning
 from .errors import ModelError as ModelError
 from .errors import ModelInterrupt as ModelInterrupt

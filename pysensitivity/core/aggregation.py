@@ -58,11 +58,11 @@ def proportional_potentials(game: Floats) -> Floats:
     Any trailing axes are carried along.
     """
     p = len(game).bit_length() - 1
-    size, potentials = sizes(p), np.ones(game.shape)
+    size, potentials = sizes(p), np.ones_like(game)
     with np.errstate(divide="ignore", invalid="ignore"):
         for k in range(1, p + 1):
             masks = np.flatnonzero(size == k)
-            total, rest = np.zeros((len(masks), *game.shape[1:])), masks.copy()
+            total, rest = np.zeros_like(game[masks]), masks.copy()
             for _ in range(k):
                 lowest_member = rest & -rest
                 total += 1 / potentials[masks ^ lowest_member]

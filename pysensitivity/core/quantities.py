@@ -13,7 +13,7 @@ from .elements import Elements, Fit
 from .types import Bools, Floats
 from .uncertainty import Interval, interval, ratio
 
-_SHARE, _SIGNED = (0.0, 1.0), (-1.0, 1.0)
+SHARE, SIGNED = (0.0, 1.0), (-1.0, 1.0)
 
 
 class Quantity(NamedTuple):
@@ -21,16 +21,22 @@ class Quantity(NamedTuple):
 
     `column` heads its values in a table, and `label` in a plot. If it is a share of the variance,
     `span` is the range of that share for any model at all. The part of the variance that a fit has
-    missed may have any share in that range.
+    missed may have any share in that range. A `skewed` quantity is positive and often small, and
+    an estimate that is too low then has an error that is too low as well.
     """
 
     column: str
     label: str
     estimate: Callable[[Elements], Floats]
     span: tuple[float, float] | None = None
+    skewed: bool = False
 
-    def interval(self, elements: Elements, confidence: float) -> Interval:
+    def interval(self, elements: Elements, confidence: float | Floats) -> Interval:
         bounds = interval(self.estimate(elements), elements.replicates, confidence)
+        if self.skewed:  # This is the second-order term of an interval for its logarithm.
+            reach = bounds.high - bounds.value
+            size = np.maximum(np.maximum(bounds.value, reach), 1e-300)
+            bounds = bounds._replace(high=bounds.high + np.square(reach) / size / 2)
         if elements.fit is None:
             return bounds
         value, allowance = bounds.value, elements.fit.allowance
@@ -50,7 +56,7 @@ def _stretch(room: Floats, allowance: Floats) -> Floats:
     return np.maximum(room, 0) * np.where(room < allowance, 1, allowance)
 
 
-def _shares(
+def shares(
     column: str, label: str, variances: Callable[[Elements], Floats], span: tuple[float, float]
 ) -> Quantity:
     """Some `variances` as shares of the variance that the players share."""
@@ -83,9 +89,9 @@ def _interactions(subsets: Sequence[Sequence[int]], elements: Elements) -> Float
 
 
 QUANTITIES = {
-    "effects": _shares("effect", "Shapley effect", lambda x: x.parts, _SHARE),
-    "sobol_first": _shares("sobol_first", "First-order Sobol' index", _first_order, _SHARE),
-    "sobol_total": _shares("sobol_total", "Total Sobol' index", _total, _SHARE),
+    "effects": shares("effect", "Shapley effect", lambda x: x.parts, SHARE),
+    "sobol_first": shares("sobol_first", "First-order Sobol' index", _first_order, SHARE),
+    "sobol_total": shares("sobol_total", "Total Sobol' index", _total, SHARE),
     "variance": Quantity("variance", "Variance", lambda x: x.variance[None]),
     "explained": Quantity(
         "explained", "Explained share of the variance", lambda x: ratio(x.shared, x.variance)[None]
@@ -96,12 +102,12 @@ QUANTITIES = {
 
 def sobol(subsets: Sequence[Sequence[int]], closed: bool) -> Quantity:
     """The closed index or the interaction of each subset. It is NaN if an element is lacking."""
-    variances, span = (_closed, _SHARE) if closed else (_interactions, _SIGNED)
-    return _shares("sobol", "Sobol' index", partial(variances, subsets), span)
+    variances, span = (_closed, SHARE) if closed else (_interactions, SIGNED)
+    return shares("sobol", "Sobol' index", partial(variances, subsets), span)
 
 
 def difference(i: int, j: int) -> Quantity:
-    return _shares("difference", "Difference", lambda x: x.parts[[i]] - x.parts[[j]], _SIGNED)
+    return shares("difference", "Difference", lambda x: x.parts[[i]] - x.parts[[j]], SIGNED)
 
 
 def lacking(values: Floats, elements: Elements) -> Bools:
@@ -115,9 +121,9 @@ def pooled(elements: Elements, scale: Floats) -> Elements:
     weights = np.where(elements.variance[0] != 0, weights, 0)[:, None]
     fit = elements.fit
     if fit is not None:
-        shares = elements.shared[0] * weights[:, 0]
-        shares = shares[None] / shares.sum()
-        fit = Fit(shares @ np.nan_to_num(fit.misfit), shares @ fit.allowance, ["pooled"])
+        parts = elements.shared[0] * weights[:, 0]
+        parts = parts[None] / parts.sum()
+        fit = Fit(parts @ np.nan_to_num(fit.misfit), parts @ fit.allowance, ["pooled"])
     return replace(
         elements,
         parts=elements.parts @ weights,

@@ -85,7 +85,7 @@ class Interval(NamedTuple):
     high: Floats
 
 
-def interval(estimate: Floats, replicates: Sequence[int], confidence: float) -> Interval:
+def interval(estimate: Floats, replicates: Sequence[int], confidence: float | Floats) -> Interval:
     """Student's interval. `replicates` counts the deviations of each independent part.
 
     The degrees of freedom are those of Welch and Satterthwaite.
@@ -100,7 +100,7 @@ def interval(estimate: Floats, replicates: Sequence[int], confidence: float) -> 
     return Interval(value, error, value - reach, value + reach)
 
 
-def _student_quantile(freedom: Floats, level: float) -> Floats:
+def _student_quantile(freedom: Floats, level: float | Floats) -> Floats:
     """SciPy 1.12 gives only nine digits, so one step of Newton's method makes all versions agree.
 
     The step can go once the oldest SciPy that we accept is exact.

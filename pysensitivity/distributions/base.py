@@ -1,5 +1,6 @@
 """What the ready-made distributions share. One needs only to sample, and most can do more."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
@@ -25,6 +26,9 @@ class Distribution(ABC):
 
     d: int
     names: list[str] | None
+    transforms = False  # Whether it has `transform`.
+    conditions = False  # Whether it can draw some inputs given the others.
+    rows: float = math.inf  # How many independent draws it can give.
 
     def sample(self, n: int, rng: Any = None) -> Floats:
         """`n` points from NumPy's generator `rng` (or a seed), shape (n, d).
@@ -52,6 +56,10 @@ class Distribution(ABC):
     @abstractmethod
     def _sample(self, n: int, rng: np.random.Generator) -> Floats: ...
 
+    def pool(self, n: int, rng: np.random.Generator) -> Floats:
+        """`n` draws, of at most `rows`, that use no row of a table twice."""
+        return self._sample(n, rng)
+
     @abstractmethod
     def describe(self) -> Description | None:
         """The arguments that rebuild this object, as plain data, or None if there are none."""
@@ -67,6 +75,8 @@ class Distribution(ABC):
 
 class ConditionalDistribution(Distribution):
     """Inputs that can also be sampled given some of them, as R's functions need."""
+
+    transforms = conditions = True
 
     def Xall(self, n: float) -> Floats:
         """`n` points from R's stream, shape (n, d): the `Xall` of R's functions.

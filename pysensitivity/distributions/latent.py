@@ -59,3 +59,25 @@ class LatentDistribution(ConditionalDistribution):
     def _hide(self, values: Floats, columns: Ints) -> Floats:
         """The inverse of `_reveal` for one point, where conditioning needs it."""
         return values
+
+
+class SequentialDistribution(LatentDistribution):
+    """Latent variables that are drawn one at a time, each from a uniform, given those before."""
+
+    @abstractmethod
+    def _in_turn(self, uniforms: Floats, order: Ints, known: Floats) -> Floats:
+        """The latent values (..., n, k) of the last k inputs of `order` (..., g + k).
+
+        They are the quantiles `uniforms`, given the `known` values (..., n, g) of the first g.
+        """
+
+    def transform(self, uniforms: Floats, order: Ints) -> Floats:
+        order = np.broadcast_to(order, (*np.shape(uniforms)[:-2], self.d))
+        ordered = np.take_along_axis(np.asarray(uniforms), order[..., None, :], axis=-1)
+        latent = self._in_turn(ordered, order, ordered[..., :0])
+        latent = np.take_along_axis(latent, np.argsort(order)[..., None, :], axis=-1)
+        return self._reveal(latent, np.arange(self.d))
+
+    def _latent(self, draws: Floats, free: Ints, given: Ints, values: Floats) -> Floats:
+        uniforms = draws.reshape(*draws.shape[:2], -1, free.shape[1])
+        return self._in_turn(uniforms, np.hstack([given, free])[:, None], values[:, :, None])

@@ -1,11 +1,10 @@
 """One input's distribution, from either generation of scipy.stats."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from .. import arguments
 from ..core.types import Floats
@@ -55,15 +54,15 @@ class Marginal:
     def quantile(self, u: Floats) -> Floats:
         return self._call("ppf", u)
 
-    def from_normal(self, z: Floats) -> Floats:
-        """The values with the same ranks as `z`. Each tail is computed from its own end."""
+    def from_latent(self, z: Floats, cdf: Callable[[Floats], Floats]) -> Floats:
+        """The values with the ranks of `z` under a symmetric `cdf`, each tail from its own end."""
         x, upper = np.empty_like(z), z > 0
-        x[upper], x[~upper] = self._call("isf", ndtr(-z[upper])), self.quantile(ndtr(z[~upper]))
+        x[upper], x[~upper] = self._call("isf", cdf(-z[upper])), self.quantile(cdf(z[~upper]))
         return x
 
-    def to_normal(self, x: Floats) -> Floats:
+    def to_latent(self, x: Floats, quantile: Callable[[Floats], Floats]) -> Floats:
         below, above = self._call("cdf", x), self._call("sf", x)
-        tail = ndtri(np.maximum(np.minimum(below, above), np.finfo(np.float64).tiny))
+        tail = quantile(np.maximum(np.minimum(below, above), np.finfo(np.float64).tiny))
         return np.where(below < above, tail, -tail)
 
     def describe(self) -> dict[str, Any] | None:

@@ -19,13 +19,18 @@ from ..errors import listing, warn
 from ..storage import Saveable
 from ..views.notebook import notebook_view
 from ..views.outputs import PlotKind, plot_quantity
-from . import remarks
+from ..views.pairs import plot_pairs
+from . import decisions, remarks
+from .decisions import DECISIONS
 from .method import Method
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-QuantityName = Literal["effects", "sobol_first", "sobol_total", "variance", "explained"]
+QuantityName = Literal[
+    "effects", "sobol_first", "sobol_total", "variance", "explained", "pooled",
+    "proportional", "interactions", "negligible",
+]  # fmt: skip
 Subset = Iterable[str | int] | str | int
 
 _FEW_VISITS = 100  # An element that fewer orders meet has an unreliable interval.
@@ -213,12 +218,66 @@ class ShapleyResult(Saveable):
         label = f"{self.names[i]} - {self.names[j]}"
         return self._frame(self._interval(quantities.difference(i, j)), [label], "difference")
 
-    def to_frame(self, quantity: QuantityName | Literal["pooled"] = "effects") -> pd.DataFrame:
+    def interactions(self) -> pd.DataFrame:
+        """The Shapley interaction index of each pair: what the two explain only together.
+
+        For independent inputs, a term of k inputs gives each of its pairs 1/(k − 1) of its share
+        of the variance. For dependent inputs, a negative value means that the two say the same.
+
+        Returns
+        -------
+        DataFrame
+            Laid out as by `to_frame`, with the pairs in the order of `itertools.combinations`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0, 0], np.eye(3))
+        >>> result = ps.shapley_effects(lambda X: X[:, 0] * X[:, 2], inputs, estimator="emulator")
+        >>> result.interactions()["interaction"].abs().round(1).to_dict()
+        {'X1, X2': 0.0, 'X1, X3': 1.0, 'X2, X3': 0.0}
+        """
+        return self.to_frame("interactions")
+
+    def negligible(self, share: float = 0.01) -> list[str]:
+        """The largest set of inputs that can be fixed together.
+
+        Its total Sobol' index lies below `share`, at the upper end of its interval and for every
+        output. An input that depends on others must be set from them, and not to a constant: of
+        two near twins either can go, but not both. `to_frame("negligible")` has the intervals.
+
+        Parameters
+        ----------
+        share : float
+            The share of the variance that may be lost.
+
+        Returns
+        -------
+        list of str
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0, 0], np.eye(3))
+        >>> ps.shapley_effects(lambda X: X @ [1, 0.05, 0.05], inputs, rng=1).negligible(0.01)
+        ['X2', 'X3']
+        """
+        share = arguments.number(share, "share", 0, 1)
+        return decisions.negligible(self._elements, self.names, self.confidence, share)
+
+    def to_frame(self, quantity: QuantityName = "effects") -> pd.DataFrame:
         """A quantity with its `std_error`, and the bounds `low` and `high` of its interval.
 
         Parameters
         ----------
-        quantity : {"effects", "sobol_first", "sobol_total", "variance", "explained", "pooled"}
+        quantity : str
+            "effects", "sobol_first", "sobol_total", "variance", "explained", "pooled" or
+            "interactions", as the attributes of those names. "proportional" gives proportional
+            marginal effects, which are 0 for an input that the model never reads, however
+            correlated it is. "negligible" gives, for each number of inputs, those that cost least
+            to fix, with the share of the variance that is then lost.
 
         Returns
         -------
@@ -233,8 +292,11 @@ class ShapleyResult(Saveable):
         >>> result.to_frame().columns.tolist()
         ['effect', 'std_error', 'low', 'high']
         """
-        if arguments.choice(quantity, "quantity", (*get_args(QuantityName), "pooled")) == "pooled":
+        if arguments.choice(quantity, "quantity", get_args(QuantityName)) == "pooled":
             return self._pooled().to_frame()
+        if quantity in DECISIONS:
+            labels, bounds = decisions.table(quantity, self._elements, self.names, self.confidence)
+            return self._frame(bounds, labels, DECISIONS[quantity].column)
         rows: list[str] = self.names if QUANTITIES[quantity].span else [quantity]
         units = self._squared_scale() if quantity == "variance" else 1.0
         return self._frame(self._named(quantity), rows, QUANTITIES[quantity].column, units)
@@ -245,7 +307,7 @@ class ShapleyResult(Saveable):
         ylim: Sequence[float] | None = None,
         title: str | None = None,
         *,
-        quantity: QuantityName | Literal["pooled"] = "effects",
+        quantity: QuantityName = "effects",
         kind: PlotKind | None = None,
     ) -> "Axes":
         """Draw a quantity with its intervals.
@@ -257,7 +319,7 @@ class ShapleyResult(Saveable):
             The range of the quantity, on whichever axis or colour bar shows it.
         title : str, optional
         quantity : str
-            As in `to_frame`.
+            As in `to_frame`. The interactions of one output are drawn as a heat map of pairs.
         kind : {"points", "bars", "lines", "heatmap"}, optional
             By default points; sorted horizontal bars for many inputs; lines with bands for outputs
             labelled by numbers or times; and a heat map for many outputs and many inputs.
@@ -277,7 +339,13 @@ class ShapleyResult(Saveable):
         if kind is not None:
             arguments.choice(kind, "kind", get_args(PlotKind))
         outputs = None if quantity == "pooled" else self.outputs
-        label = "Pooled Shapley effect" if quantity == "pooled" else QUANTITIES[quantity].label
+        label = (
+            "Pooled Shapley effect"
+            if quantity == "pooled"
+            else (QUANTITIES | DECISIONS)[quantity].label
+        )
+        if quantity == "interactions" and outputs is None and kind in (None, "heatmap"):
+            return plot_pairs(frame, self.names, label, ax, ylim, title)
         return plot_quantity(frame, outputs, label, kind, ax, ylim, title)
 
     def _squared_scale(self) -> Floats:
@@ -370,12 +438,14 @@ class ShapleyResult(Saveable):
         )
 
     def _notes(self) -> list[str]:
-        notes = list(self.estimates.notes)
+        notes, effects = list(self.estimates.notes), self._named("effects")
         if self.estimates.fit is not None:
             notes.insert(0, remarks.prediction(self.estimates.fit, self.noise))
-        elif self.variant is None:
-            bounds = self._named("effects")
-            notes += remarks.too_wide(bounds)
+        if self.estimates.fit is None and self.variant is None and remarks.too_wide(effects):
+            notes += remarks.too_wide(effects)
+        elif self.outputs is None:
+            notes += decisions.unsettled_ranking(self._interval, effects, self.names)
+        notes += decisions.what_can_be_fixed(self._elements, self.names, self.confidence)
         if self.noise:
             notes.insert(0, remarks.explained(self._named("explained")))
         return notes

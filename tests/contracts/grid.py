@@ -26,6 +26,11 @@ def in_two_steps(study, model, **options):
     return design.tell(model(design.X))
 
 
+def from_draws(study, model, **options):
+    inputs = ps.Sampled(study.inputs.sample(2000, rng=2), study.names)
+    return ps.shapley_effects(model, inputs, rng=1, **study.arguments | options)
+
+
 def from_data(study, model, rows, **options):
     X = study.table(rows)
     return ps.shapley_effects_from_data(X, model=model, rng=1, **study.arguments | options)
@@ -62,6 +67,7 @@ ESTIMATORS = {
     "double_mc, told": _monte_carlo(in_two_steps, estimator="double_mc", aggregation="permutation"),
     "pick_freeze": _monte_carlo(estimator="pick_freeze"),
     "emulator": Estimator(partial(known, estimator="emulator", budget=256)),
+    "emulator, sampled": Estimator(partial(from_draws, budget=256)),
     "emulator of runs": Estimator(partial(from_runs, rows=256)),
     "regression": Estimator(partial(from_data, rows=1500)),
     "knn": _neighbours(variant="knn"),

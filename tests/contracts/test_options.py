@@ -19,6 +19,7 @@ CELLS = [
 ]
 # These options earn a warning. Any other warning fails the test.
 EXPECTED = {"fixed": "Column 'k' of X is constant", "constant_output": ".*'constant'"}
+DECISIONS = ("interactions", "proportional", "negligible")
 GRID_ERROR = 1e-3  # The exact effects are sums over a grid, which has a jump in it.
 
 
@@ -37,12 +38,13 @@ def test_every_pair_of_options(name, options, tmp_path):
     assert (error <= (frame.high - frame.low).dropna() + estimator.bias + GRID_ERROR).all(), frame
     assert error.max() < 0.1, frame
 
+    assert set(result.negligible()) <= {"k"}
     assert all(player in repr(result) and player in result._repr_html_() for player in result.names)
     result.plot().figure.savefig(io.BytesIO(), format="raw", dpi=20)
     result.save(tmp_path / "result")
     loaded = ps.load(tmp_path / "result")
     assert repr(loaded) == repr(result)
-    for quantity in ("effects", "sobol_first", "sobol_total", "variance", "pooled"):
+    for quantity in ("effects", "sobol_first", "sobol_total", "variance", "pooled", *DECISIONS):
         pd.testing.assert_frame_equal(loaded.to_frame(quantity), result.to_frame(quantity))
 
 

@@ -18,7 +18,7 @@ from ..many_outputs import aligned, output_blocks, side_by_side
 from ..subset_tables import lists_subsets
 from .fit_errors import LEAST_ALLOWANCE, FitErrors, with_extrapolation_error
 from .fitting import Emulator, Training, fit_emulators
-from .integration import FEW_POINTS, CheapDesign, elements_of, extrapolated_parts
+from .integration import FEW_POINTS, cheap_design, elements_of, extrapolated_parts
 
 _HIDDEN_VARIANCE = 1.5  # A third of the variance then lies beyond the new points; set by judgement.
 _POOR_FIT, _USELESS_FIT = 0.05, 0.5  # These allowances only choose the words of the advice.
@@ -63,12 +63,14 @@ def _of_one(
     (fit,), where, doubt = emulator.components, (runs.space, players, rng), 0.0
     function, misfit = fit.function, fit.loss / fit.y.var()
     elements = elements_of(function, misfit, *where)
+    if elements.fit is not None:  # The elements came from a regression, which may miss some too.
+        doubt = float(elements.fit.allowance[0])
     if misfit >= EXACT_FIT:
         if not elements.variance[0, 0] < _HIDDEN_VARIANCE * fit.fresh[0].var():
             function, unbounded = bounded(function, fit.fresh[0]), elements
             elements = elements_of(function, misfit, *where)
             first, second = (x.parts[:, 0] / x.shared[0] for x in (unbounded, elements))
-            doubt = 2 * float(np.abs(np.nan_to_num(first - second, nan=1)).max())
+            doubt += 2 * float(np.abs(np.nan_to_num(first - second, nan=1)).max())
         beyond = extrapolated_parts(function, runs.X, *where)
         elements = with_extrapolation_error(elements, beyond, np.array([misfit]))
     return FitErrors(emulator, runs, players, rng).added_to(elements, np.array([0]), doubt)
@@ -78,7 +80,7 @@ def _of_many(
     emulator: Emulator, runs: Training, players: Players, rng: np.random.Generator
 ) -> Iterator[tuple[Ints, Elements]]:
     """The components are run once, and give the outputs a block at a time."""
-    design, count = CheapDesign(runs.space, players, FEW_POINTS, rng), len(emulator.outputs)
+    design, count = cheap_design(runs.space, players, FEW_POINTS, rng), len(emulator.outputs)
     functions = [bounded(fit.function, fit.fresh[0]) for fit in emulator.components]
     held = [held_constant(function, runs.X) for function in functions]
     values, inside = np.hsplit(design.outputs(*functions, *held), 2)

@@ -10,8 +10,10 @@ import numpy as np
 from ...core.fitting.basis import DiscreteLaw
 from ...core.fitting.independent import marginal_laws
 from ...core.quasi_random import SobolPoints
-from ...core.types import Floats
+from ...core.support_points import spread_rows
+from ...core.types import Floats, Ints
 from ...distributions.protocol import CheckedInputs
+from ...distributions.sampled import draw_table
 
 _BLOCK = 512  # This is fixed, since a seed must keep its points.
 _FRESH_POINTS = 4096  # They reach 3.5 standard deviations out, and are quick to predict.
@@ -25,10 +27,16 @@ class InputSpace:
         self.inputs, self._seed = inputs, seed
 
     def points(self, n: int, stream: int = 0) -> Floats:
+        if not self.inputs.conditions:
+            rng = np.random.default_rng([self._seed, stream])
+            rows = rng.permutation(len(self.table)) if stream else self._spread_rows
+            return self.table[np.resize(rows, n)]
         return np.vstack(list(islice(self._blocks(stream), -(-n // _BLOCK))))[:n]
 
     def distinct_points(self, most: int) -> Floats:
         """As `points`, but without the repeats of discrete inputs, so there may be fewer."""
+        if not self.inputs.conditions:
+            return self.table[self._spread_rows[:most]]
         if len(np.unique(self.points(_BLOCK), axis=0)) == _BLOCK:
             return self.points(most)
         seen: dict[tuple[float, ...], None] = {}
@@ -40,6 +48,15 @@ class InputSpace:
             grid = np.meshgrid(*(law.values for law in self.laws), indexing="ij")
             seen |= dict.fromkeys(zip(*(axis.ravel().tolist() for axis in grid), strict=True))
         return np.array(list(seen)[:most])
+
+    @cached_property
+    def table(self) -> Floats:
+        """Draws of inputs that can only be sampled. Every point is one of its rows."""
+        return draw_table(self.inputs, np.random.default_rng([self._seed, 3]))
+
+    @cached_property
+    def _spread_rows(self) -> Ints:
+        return spread_rows(self.table, np.random.default_rng([self._seed, 0]))
 
     @cached_property
     def fresh(self) -> Floats:

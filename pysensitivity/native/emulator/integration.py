@@ -25,6 +25,7 @@ from ..known.paper import PaperEstimator
 from ..known.plan import stacked
 from ..method import DOUBLE_MC, Method
 from .input_space import InputSpace
+from .table_design import TableDesign
 
 # These sizes keep an analysis to about a second. The errors that they leave are in the intervals.
 FEW_POINTS, _MANY_POINTS, _POINTS_FOR_CONTROL = 1 << 16, 1 << 20, 2048
@@ -56,6 +57,15 @@ class CheapDesign:
         return self._estimator.summarise(self._plan, y, control)
 
 
+def cheap_design(
+    space: InputSpace, players: Players, runs: int, rng: np.random.Generator
+) -> CheapDesign | TableDesign:
+    if space.inputs.conditions:
+        return CheapDesign(space, players, runs, rng)
+    # A row serves every subset, so a quarter as many rows as runs give about the same error.
+    return TableDesign(space.table[:: -(-4 * len(space.table) // runs)], players, rng)
+
+
 def elements_of(
     function: Function, misfit: float, space: InputSpace, players: Players, rng: np.random.Generator
 ) -> Elements:
@@ -64,7 +74,7 @@ def elements_of(
         # A user's own distribution is called once for each order, which takes long.
         most = _MANY_POINTS if isinstance(space.inputs.inputs, Distribution) else 2 * FEW_POINTS
         runs = int(np.clip(2000 / max(misfit, 1e-9), 2 * FEW_POINTS, most))
-        design = CheapDesign(space, players, runs, rng)
+        design = cheap_design(space, players, runs, rng)
         return design.elements(design.outputs(function))
     if isinstance(function, Expansion):
         return _exact(function, players)
@@ -76,7 +86,7 @@ def elements_of(
     basis = choose_basis(space.laws_within(X), np.zeros(X.shape[1], bool), len(X))
     y = function(X)
     control = learn_expansion(basis, X, y - y.mean(), max(1e-4, 3 * misfit), most=120)
-    design = CheapDesign(space, players, FEW_POINTS, rng)
+    design = cheap_design(space, players, FEW_POINTS, rng)
     both = design.outputs(function, held_constant(control, X))
     rest = design.elements(*np.hsplit(both, 2))
     rest = replace(rest, table=np.nan_to_num(rest.table), orders=None)
@@ -91,7 +101,7 @@ def extrapolated_parts(
         columns, whole = interaction_variances(function, space.laws)
         inside = interaction_variances(function, space.laws_within(X))[1]
         return shared_equally(players.holding(columns), (whole - inside)[:, None])
-    design = CheapDesign(space, players, FEW_POINTS // 2, rng)
+    design = cheap_design(space, players, FEW_POINTS // 2, rng)
     both = design.outputs(function, held_constant(function, X))
     return design.elements(*np.hsplit(both, 2)).parts[:, 0]
 

@@ -18,7 +18,7 @@ ESTIMATORS: dict[str, KnownEstimator] = {
 
 
 def default_estimator(request: Request) -> KnownEstimator:
-    """The coupled estimator, if the inputs and the aggregation allow it. Only one takes noise."""
-    if request.noise:
+    """The coupled estimator if it can be. Noise, or inputs that only sample, need the emulator."""
+    if request.noise or not request.inputs.conditions:
         return _EMULATOR
     return _COUPLED if request.inputs.transforms and request.aggregation != "subset" else _DOUBLE_MC

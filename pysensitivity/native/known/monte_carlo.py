@@ -54,6 +54,11 @@ class MonteCarlo(KnownEstimator):
                 f'noise=True needs estimator="emulator": "{self.name}" takes every difference '
                 "between two runs for an effect of the inputs."
             )
+        if not request.inputs.conditions:
+            raise ValueError(
+                f'estimator="{self.name}" draws some inputs given the others, but these inputs can '
+                'only be sampled. Use estimator="emulator", which is their default.'
+            )
         budget = self.budget(request)
         method = self.choose_method(request, budget // _halves(request))
         method.check_subsets()

@@ -5,6 +5,7 @@ from typing import Any, Literal, get_args
 from ... import arguments
 from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
+from ...distributions.sampled import Sampled, draw_table
 from ...errors import warn
 from ...validation.groups import read_groups
 from ..emulator.regressors import read_surrogate
@@ -27,6 +28,9 @@ class Study:
         self, inputs: CheckedInputs, names: list[str], given: dict[str, Any], keep_points: bool
     ) -> None:
         self._names, self._grouping = names, read_groups(given["groups"], names)
+        self._rng = arguments.generator(given["rng"])
+        if not inputs.conditions:  # A file can hold a table of draws, though not their source.
+            inputs = CheckedInputs(Sampled(draw_table(inputs, self._rng)), inputs.names)
         piloted, self.variances = _read_allocation(given["allocation"], len(self._grouping.names))
         allocated, aggregation = piloted or self.variances is not None, given["aggregation"]
         if aggregation is not None:
@@ -61,7 +65,6 @@ class Study:
         self._method = self.estimator.method(request)
         self.pilot_runs = self.estimator.pilot_runs(self._method, request) if piloted else 0
         self._confidence = arguments.number(given["confidence"], "confidence", 0, 1)
-        self._rng = arguments.generator(given["rng"])
 
     def plans(self, budget: int, variances: Floats | None) -> list[Plan]:
         return self.estimator.plans(self._method, self._request, budget, self._rng, variances)
