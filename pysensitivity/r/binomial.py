@@ -20,16 +20,26 @@ _LARGEST_MATCHED_SIZE = 1e8
 
 
 @helper
+def _power(x: float, n: int) -> float:
+    """By squaring, which for a few trials takes a fraction of the time of `**`."""
+    if n > 1000:
+        return x ** float(n)
+    result = 1.0
+    while n:
+        result, x, n = result * x if n & 1 else result, x * x, n >> 1
+    return result
+
+
+@helper
 def _by_inversion(uniforms: Floats, at: int, n: float, p: float) -> Drawn:
-    odds = p / (1 - p)
     while at <= len(uniforms):
         u, at = uniform(uniforms, at)
-        chance = (1 - p) ** int(n)
-        for y in range(112):
-            if u < chance:
-                return float(y), at
-            u -= chance
-            chance *= (n + 1) * odds / (y + 1) - odds
+        y, chance, odds = 0.0, _power(1 - p, int(n)), p / (1 - p)
+        while u >= chance and y <= 111:
+            y, u = y + 1, u - chance
+            chance *= (n + 1) * odds / y - odds
+        if y <= 111:
+            return y, at
     return 0.0, at
 
 

@@ -90,7 +90,7 @@ def _gamma(uniforms: Floats, at: int, shape: float, scale: float) -> Drawn:
 
 @helper
 def _chi_square(uniforms: Floats, at: int, df: float, ncp: float) -> Drawn:
-    k, at = poisson(uniforms, at, ncp / 2, 0.0)
+    k, at = poisson(uniforms, at, ncp / 2, math.exp(-ncp / 2))
     excess, at = _gamma(uniforms, at, k, 2.0)
     central, at = _gamma(uniforms, at, df / 2, 2.0)
     return excess + central, at

@@ -19,10 +19,10 @@ _A = (-0.5, 0.3333333, -0.2500068, 0.2000118, -0.1661269, 0.1421878, -0.1384794,
 
 
 @helper
-def _by_inversion(uniforms: Floats, at: int, mu: float) -> Drawn:
+def _by_inversion(uniforms: Floats, at: int, mu: float, chance_of_none: float) -> Drawn:
     while mu > 0 and at <= len(uniforms):
         u, at = uniform(uniforms, at)
-        k, chance = 0.0, math.exp(-mu)
+        k, chance = 0.0, chance_of_none
         total = chance
         while u > total and chance > 0:
             k += 1
@@ -54,9 +54,10 @@ def _normal_probability(k: float, mu: float, s: float) -> float:
 
 
 @helper
-def poisson(uniforms: Floats, at: int, mu: float, _: float) -> Drawn:
+def poisson(uniforms: Floats, at: int, mu: float, chance_of_none: float) -> Drawn:
+    """`chance_of_none` is exp(−mu). Found anew for each draw, it would take much of the time."""
     if mu < 10:
-        return _by_inversion(uniforms, at, mu)
+        return _by_inversion(uniforms, at, mu, chance_of_none)
     s = math.sqrt(mu)
     x, at = normal(uniforms, at)
     k = float(math.floor(mu + s * x))
@@ -117,4 +118,4 @@ def rpois(n: Any, lambda_: ArrayLike) -> Ints:
     n = length(n)
     means = parameter(lambda_, "lambda_", n)
     check_mean(means, "lambda_")
-    return _poissons.draw(current(), n, means).astype(np.int64)
+    return _poissons.draw(current(), n, means, np.exp(-means)).astype(np.int64)
