@@ -17,7 +17,7 @@ from r_parity_tests.draws.calls import Call
 
 from .report import duration, short, table
 
-N, _TURNS = 1_000_000, 5
+N, _TURNS, _REPEATS = 1_000_000, 3, 3
 _SIGMA = np.where(np.eye(5), 1, 0.5)
 _CALLS = [
     Call("runif", N),
@@ -45,7 +45,7 @@ def _in_r(call: Call, kind: str) -> tuple[float, Any]:
     """R's least CPU time, and its values."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "values")
-        code = f"""inf <- Inf; seconds <- replicate({_TURNS}, {{
+        code = f"""inf <- Inf; seconds <- replicate({_REPEATS}, {{
             set.seed(1, kind = "{kind}"); sum(system.time(x <<- {call!r})[1:2])
         }})
         writeBin(c(min(seconds), as.double(x)), "{path.as_posix()}")"""
@@ -54,13 +54,24 @@ def _in_r(call: Call, kind: str) -> tuple[float, Any]:
     return values[0], values[1:]
 
 
+def _here(call: Call, kind: str) -> tuple[float, Any]:
+    with r.with_seed(1, kind=kind):
+        start = time.process_time()
+        values = call()
+        return time.process_time() - start, values
+
+
 def _row(call: Call, kind: str = "Mersenne-Twister") -> list[str]:
-    (theirs, expected), ours = _in_r(call, kind), inf
-    for _ in range(_TURNS):  # The least time leaves out the first turn's loading of machine code.
-        with r.with_seed(1, kind=kind):
-            start = time.process_time()
-            values = call()
-            ours = min(ours, time.process_time() - start)
+    # These calls fit within one slow spell of the machine, so the languages take turns, and each
+    # gets its best. That also leaves out the loading of machine code.
+    theirs = ours = inf
+    for _ in range(_TURNS):
+        (their_turn, expected), runs = (
+            _in_r(call, kind),
+            [_here(call, kind) for _ in range(_REPEATS)],
+        )
+        theirs, ours = min(theirs, their_turn), min(ours, *(seconds for seconds, _ in runs))
+    values = runs[0][1]
     gap = np.abs(values.ravel("F") - expected) / np.maximum(1, np.abs(expected))
     shown = ", ".join(
         "Sigma" if x is _SIGMA else "…" if isinstance(x, list) else "1e6" if x == N else repr(x)
