@@ -38,6 +38,14 @@ def neighbours(problem: Problem, seed: int, n: int) -> Any:
     return ps.shapley_effects_from_data(X, problem.model(X), **options)
 
 
+def screening(problem: Problem, seed: int) -> Any:
+    """The levels are quantiles of each input."""
+    ends = np.quantile(problem.inputs.sample(500, seed), np.linspace(0.02, 0.98, 4), axis=0)
+    with ps.r.with_seed(seed):
+        x = ps.morris(None, problem.inputs.d, 10, {"type": "oat", "levels": 4, "grid.jump": 2})
+    return x.tell(problem.model(np.take_along_axis(ends, np.rint(3 * x.X).astype(int), axis=0)))
+
+
 def pick_freeze(problem: Problem, seed: int) -> Any:
     """Sobol' functions need independent inputs, so each column is shuffled by itself."""
     rng = np.random.default_rng(seed)
@@ -56,6 +64,7 @@ SOUND: dict[str, Study] = {
     "Neighbours, N = 200": partial(neighbours, n=200),
     "Neighbours, N = 4,000": partial(neighbours, n=4000),
     "`soboljansen`, n = 1,000": pick_freeze,
+    "`morris`, r = 10, by `tell`": screening,
 }
 
 UNIFORM = ps.Independent([stats.uniform()] * 3)
@@ -77,6 +86,7 @@ FAULTS: dict[str, Callable[[np.ndarray, int], np.ndarray]] = {
     "One output is −9999": one_code,
     "2% of the outputs are −99": lambda X, seed: np.where(X[:, 0] > 0.98, -99, linear(X)),
     "Outputs in the order of file names": file_order,
+    "Outputs sorted by value": lambda X, seed: np.sort(linear(X)),
     "Outputs of another draw": lambda X, seed: linear(ps.shapley_design(UNIFORM, rng=[seed, 1]).X),
     "Noise with half of the variance": lambda X, seed: (
         X[:, 0] + np.random.default_rng(seed).normal(0, 12**-0.5, len(X))

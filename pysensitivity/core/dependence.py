@@ -1,8 +1,9 @@
 """Quick and cautious tests of how outputs depend on their points."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from scipy.special import betainc
 
 from .types import Bools, Floats, Ints
 
@@ -19,6 +20,14 @@ _NEAR, _FAR = slice(0, 20), slice(100, 200)  # The ranks of pairs of points, by 
 _LEAST_JUMPS = 5
 _JUMP = 0.1  # A jump is measured in standard deviations of the output.
 _STEEP = 10
+
+# These were set on the sound studies of `python -m benchmarks alarms`.
+_FITTED_ROWS = 300
+_FEWEST_PAIRS = (
+    45  # On so many pairs, a ratio that is 1 by chance is above `_ALIKE` 97% of the time.
+)
+_ALIKE = 0.75
+_CHANCE, _CERTAIN = 1e-3, 1e-7
 
 
 def unrelated(X: Floats, y: Floats) -> bool:
@@ -45,6 +54,63 @@ def _unrelated_in(X: Floats, y: Floats, kept: int) -> bool:
     if any(_recurs(features, scores) for features in _features(x)):
         return False
     return not _neighbours_agree(x, scores)
+
+
+class AdditiveFit:
+    """Least squares on the ranks of some rows of X, and on their squares if the rows allow it."""
+
+    def __init__(self, X: Floats) -> None:
+        n, d = X.shape
+        kept = min(n, max(_FITTED_ROWS, 5 * d))
+        self._rows = np.arange(kept) * n // kept
+        x = _standard(_ranks(X[self._rows]))
+        features = np.hstack([x, _standard(x * x)]) if kept >= 5 * d else x
+        values, vectors = np.linalg.eigh(features.T @ features)
+        spanned = values > 1e-9 * kept
+        self._basis = features @ (vectors[:, spanned] / np.sqrt(values[spanned]))
+
+    def test(self, y: Floats) -> tuple[Floats, Floats]:
+        """For each output's ranks, the share that the fit misses, and the p-value of its F test."""
+        (n, k), scores = self._basis.shape, _standard(_ranks(y[self._rows]))
+        missed = np.clip(1 - np.square(self._basis.T @ scores).sum(axis=0) / n, 0, 1)
+        return missed, betainc((n - 1 - k) / 2, k / 2, missed) if 0 < k < n - 1 else missed * 0 + 1
+
+    def is_significant(self, y: Floats) -> bool:
+        return bool(self.test(y)[1].min() < _CHANCE)
+
+    def better_order(self, y: Floats, orders: Iterable[Ints]) -> int | None:
+        """Which of some `orders` of the outputs depends on X far more than they do as they are."""
+        if (missed := self.test(y)[0]).max() < 0.1:
+            return None
+        tests = np.array([self.test(y[order]) for order in orders])
+        better = (tests[:, 0] < 0.6 * missed) & (tests[:, 1] < _CERTAIN)
+        return int(np.where(better, tests[:, 0], 2).min(axis=1).argmin()) if better.any() else None
+
+
+def is_design(X: Floats) -> bool:
+    """Whether many rows share values, or lie near the next, as those of a sample do not."""
+    (n, d), rows = X.shape, np.arange(len(X))
+    if 4 * len(_sharing_pairs(X)[0]) > n:
+        return True
+    return d > 2 and bool(np.median(_distances(X, rows[1:], rows[:-1])) ** 2 < d / 2)
+
+
+def unlike_when_near(X: Floats, y: Floats) -> bool:
+    """Whether outputs differ as much between near points of a design as between any two.
+
+    This is von Neumann's ratio, on rows that follow each other or share a value, and that are close
+    or differ in one input. It needs far fewer rows than `unrelated`.
+    """
+    (n, d), (first, second) = X.shape, _sharing_pairs(X)
+    first, second = np.append(first, np.arange(n - 1)), np.append(second, np.arange(1, n))
+    first, second = np.divmod(np.unique(first * n + second), n)
+    near = ((X[first] != X[second]).sum(axis=1) == 1) | (_distances(X, first, second) ** 2 < d / 2)
+    if near.sum() < _FEWEST_PAIRS or max(map(count_unusual, y.T)) < n / 4:
+        return False
+    scores = _standard(_ranks(y))
+    return bool(
+        np.square(scores[first[near]] - scores[second[near]]).mean(axis=0).min() > 2 * _ALIKE
+    )
 
 
 def count_unusual(y: Floats) -> int:

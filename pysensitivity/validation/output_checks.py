@@ -6,12 +6,20 @@ alarms` measures how often they warn of sound studies, and how often they find a
 """
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.dependence import count_unusual, noise_shares, unrelated
+from ..core.dependence import (
+    AdditiveFit,
+    count_unusual,
+    is_design,
+    noise_shares,
+    unlike_when_near,
+    unrelated,
+)
 from ..core.types import Floats, Ints
 from ..errors import listing, warn
 from .columns import all_floats
@@ -28,6 +36,8 @@ _FAR_OFF = 10  # Rows this many times as far out as any other may not hold even 
 _MOST_CODED = 0.1  # The share of the rows that a code for failed runs may fill.
 _OUTPUTS_TRIED = 8
 _FEW_EVENTS = 20
+_MOST_FILES = 20_000  # Among more runs, outputs in a wrong order show no dependence at all.
+_MOST_FITTED = 200  # The order of outputs is checked by a fit on at most this many inputs.
 
 
 def warn_of_values(y: Floats, name: str, names: list[str] | None) -> bool:
@@ -47,12 +57,17 @@ def warn_of_values(y: Floats, name: str, names: list[str] | None) -> bool:
 
 
 def warn_of_runs(
-    X: Any, y: Floats, name: str, names: list[str] | None, own_order: bool = False
+    X: Any,
+    y: Floats,
+    name: str,
+    names: list[str] | None,
+    own_order: bool = False,
+    noise: bool = False,
 ) -> None:
-    """Check the outputs of a design's points `X`, which is None if the model is said to be random.
+    """Check the outputs of a design's points `X`.
 
     With `own_order`, we ran the model and put the outputs in order, and `X` may be only the first
-    points.
+    points. With `noise`, the user has said that the model is random.
     """
     if warn_of_values(y, name, names) or X is None or not (tried := _tried(y)).size:
         return
@@ -60,12 +75,10 @@ def warn_of_runs(
     chosen -= chosen[0].copy()  # All is done in this one copy, as y may fill most of the memory.
     chosen /= np.ptp(chosen, axis=0)
     chosen -= chosen.mean(axis=0)
-    if not own_order and unrelated(points, chosen):
-        warn(
-            f"{name} shows no dependence on the points of the design, so the results probably mean "
-            "nothing. Check that it is in the order of the rows of X (file names sort as run1, "
-            "run10, run2), and that it comes from this very design, and not from another draw."
-        )
+    if not own_order and (fault := _misorder(points, chosen, y, noise)):
+        warn(f"{name} {fault}")
+        return
+    if noise:
         return
     head = slice(NOISE_VALUES // points.shape[1])
     spread = np.sqrt(np.einsum("ij,ij->j", chosen, chosen) / len(chosen))
@@ -85,7 +98,9 @@ def warn_if_unrelated(X: Floats, y: Floats) -> None:
     if not (tried := _tried(y)).size:
         return
     rows = np.random.default_rng(0).permutation(len(X))
-    if unrelated(X[rows], y[np.ix_(rows, tried)]):
+    if _can_fit(X) and (fault := _known_misorder(AdditiveFit(X), y[:, tried])):
+        warn(f"The output {fault}")
+    elif unrelated(X[rows], y[np.ix_(rows, tried)]):
         warn(
             "The output shows no dependence on X, so the results probably mean nothing. Check "
             "that both have the same rows in the same order, and that neither was sorted alone."
@@ -124,6 +139,69 @@ def warn_of_empty_intervals(
                 "the effects are far from certain. Raise the budget tenfold or more."
             )
             return
+
+
+def _misorder(X: Floats, tried: Floats, y: Floats, noise: bool) -> str | None:
+    """The sign that the outputs `y` of a design, of which some are `tried`, are out of order."""
+    fit = AdditiveFit(X) if _can_fit(X) else None
+    # A sample that stands in for a design may be sorted, but then its inputs are sorted along.
+    if _is_sorted(y) and (fit is None or is_design(X) or not fit.is_significant(tried)):
+        return (
+            "is sorted by value, so it is not in the order of the rows of X, and the results mean "
+            "nothing. Give each output at the place of its own row."
+        )
+    if fit and (fault := _known_misorder(fit, tried)):
+        return fault
+    unlike = fit and not noise and not fit.is_significant(tried) and unlike_when_near(X, tried)
+    if unlike or unrelated(X, tried):
+        return (
+            "shows no dependence on the points of the design, so the results probably mean "
+            "nothing. Check that it is in the order of the rows of X (file names sort as run1, "
+            "run10, run2), and that it comes from this very design, and not from another draw."
+        )
+    return None
+
+
+def _can_fit(X: Floats) -> bool:
+    return _ENOUGH_ROWS <= len(X) <= _MOST_FILES and 0 < X.shape[1] <= _MOST_FITTED
+
+
+def _is_sorted(y: Floats) -> bool:
+    """Whether an output of several values never falls, or never rises."""
+    head = y[:_ENOUGH_ROWS]
+    for j in np.flatnonzero((head[1:] >= head[:-1]).all(0) | (head[1:] <= head[:-1]).all(0)):
+        steps = np.diff(y[:, j])
+        if (steps.min() >= 0 or steps.max() <= 0) and count_unusual(y[:, j]) >= _FEW_ROWS:
+            return True
+    return False
+
+
+def _known_misorder(fit: AdditiveFit, y: Floats) -> str | None:
+    """Undo each of the usual mistakes of order, and see whether `y` then fits its points."""
+    n, files = len(y), "Sort the files by their number, or pad it with zeros, as in run007."
+    # A dot sorts before the digits and an underscore after them, so run1_a comes after run10_a.
+    names = [(first, end) for first in (1, 0) for end in "._"]
+    places = (np.argsort(_in_text_order(n, first, end)) for first, end in names)
+    better = fit.better_order(y, chain(places, [np.arange(n)[::-1]]))
+    if better is None:
+        return None
+    order = (
+        "reverse order" if better == len(names) else "the order of file names (run1, run10, run2)"
+    )
+    return (
+        f"fits its points far better if it is taken to be in {order}, and not in the order of the "
+        "rows of X, so the results are probably wrong. "
+        + ("Reverse it." if better == len(names) else files)
+    )
+
+
+def _in_text_order(n: int, first: int, end: str) -> Ints:
+    """The runs, from 0, in the order in which their numbers from `first` sort before `end`."""
+    numbers = np.arange(first, first + n)
+    lacking = (numbers[:, None] < 10 ** np.arange(1, len(str(numbers[-1])))).sum(axis=1)
+    if end == ".":
+        return np.lexsort((-lacking, numbers * 10**lacking))
+    return np.lexsort((lacking, (numbers + 1) * 10**lacking - 1))
 
 
 def _subject(name: str, names: list[str] | None, j: int) -> str:
