@@ -108,7 +108,8 @@ def plot(
     title : str, optional
         The text above the plot.
     **options
-        For the result's own `plot`, such as `type_multout`.
+        For the result's own `plot`, such as `type_multout`. The results of R's functions also take
+        R's `main`, `xlab`, `ylab`, `xlim` and `col`, and warn of its other graphical parameters.
 
     Returns
     -------
@@ -128,7 +129,9 @@ def plot(
     'Ishigami'
     """
     if _are_effects(x):
-        return _plot_effects(x, ax, ylim, title, **options)
+        from .compat.base.graphics import with_parameters
+
+        return with_parameters(options, ax, lambda: _plot_effects(x, ax, ylim, title))
     draw = _method(x, "plot", "an estimator, with its outputs known")
     return draw(ax=ax, ylim=ylim, title=title, **options)
 

@@ -22,6 +22,8 @@ def literal(value: Any, key: str = "") -> str:
         return f'"{value}"'
     if isinstance(value, np.ndarray):
         return f"rbind({', '.join(literal(row) for row in value.tolist())})"
+    if isinstance(value, float) and np.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
     if not isinstance(value, list):
         return repr(value)
     if key == "U":

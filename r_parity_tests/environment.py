@@ -13,7 +13,7 @@ from importlib import metadata
 
 PACKAGES = (
     "sensitivity", "boot", "condMVNorm", "doParallel", "evd", "gtools", "igraph", "lhs", "MASS",
-    "mvtnorm", "randtoolbox", "RANN", "tgp", "truncnorm", "TSP", "whitening",
+    "mvtnorm", "pracma", "randtoolbox", "RANN", "tgp", "truncnorm", "TSP", "whitening",
 )  # fmt: skip
 _PROBE = """
 cat("R", format(getRversion()), "\\n")

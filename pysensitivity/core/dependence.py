@@ -99,8 +99,11 @@ def unlike_when_near(X: Floats, y: Floats) -> bool:
     """Whether outputs differ as much between near points of a design as between any two.
 
     This is von Neumann's ratio, on rows that follow each other or share a value, and that are close
-    or differ in one input. It needs far fewer rows than `unrelated`.
+    or differ in one input. It is for designs with too few rows for `unrelated`, which looks
+    more closely.
     """
+    if len(X) >= _ROWS_TO_TELL * X.shape[1] ** 1.5:
+        return False
     (n, d), (first, second) = X.shape, _sharing_pairs(X)
     first, second = np.append(first, np.arange(n - 1)), np.append(second, np.arange(1, n))
     first, second = np.divmod(np.unique(first * n + second), n)

@@ -81,5 +81,6 @@ def _centred(y: Floats) -> Floats:
     """Subtract a typical value, so that an offset costs no precision. A mean can be far off."""
     head = y[..., :101]
     if np.isnan(head).any():
-        return y - np.nan_to_num(np.nanmedian(y))
+        known = y[~np.isnan(y)]
+        return y - np.median(known) if known.size else y
     return y - np.median(head, axis=-1, keepdims=True)

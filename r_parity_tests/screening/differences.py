@@ -50,3 +50,12 @@ def _() -> None:
         ps.morris(None, 3, 4, oat(6, 6))
     with pytest.raises(ValueError, match="n must exceed"):
         ps.fast99(None, 3, 64)
+
+
+@difference(
+    '`binf` or `bsup` with too few entries, for `"oat"`',
+    "is.na(morris(NULL, 4, 2, oat(), binf = c(0, -1))$X[, 3:4])",
+)
+def _() -> None:
+    with pytest.warns(ps.InputWarning, match="used in turn"):
+        assert ps.morris(None, 4, 2, oat(), binf=[0, -1]).binf.tolist() == [0, -1, 0, -1]

@@ -37,7 +37,10 @@ def case(
     code, twin = outputs.MODELS[model] if model else ("NULL", None)
 
     def python() -> Any:
-        x = getattr(ps, function)(None if told else twin, **options)
+        # The R that the suite runs has the package pracma, whose rounding settles ties.
+        ties = {"design": options["design"] | {"pracma": True}} if "design" in options else {}
+        x = getattr(ps, function)(None if told else twin, **options | ties)
+        getattr(x, "design", {}).pop("pracma", None)
         return ps.tell(x, twin(x.X)) if told else x
 
     call = f"{function}({'NULL' if told else 'f'}{in_r})"

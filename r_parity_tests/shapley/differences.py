@@ -174,7 +174,7 @@ def _(X: Any, y: Any) -> None:
 )
 def _(X: Any, y: Any) -> None:
     x = ps.shapleyPermRand(None, uniform_all(3), uniform_set, 3, 50, 20)
-    refuses("return_var must be one of", x.tell, curved(x.X), "Tsob2")
+    assert warns("asks for 'Tsob2'", x.tell, curved(x.X), ["Tsob2", "EY"]).keys()[-1] == "EY"
 
 
 @difference(

@@ -80,7 +80,7 @@ def _(X1: Any, X2: Any) -> None:
 
 
 @difference(
-    "Missing or constant `y`",
+    "A constant `y`, except in `morris`; a missing `y` that leaves no index",
     """c(is.na(sobol2007(function(X) replace(curved(X), 1, NA), X1, X2)$S$original),
     is.na(sobol2007(function(X) 0 * curved(X), X1, X2)$S$original))""",
 )
@@ -99,5 +99,6 @@ def _(X1: Any, X2: Any) -> None:
 )
 def _(X1: Any, X2: Any) -> None:
     x = ps.sobol2007(None, X1, X2)
-    with pytest.raises(TypeError, match="return_var"):
+    with pytest.warns(ps.InputWarning, match="return_var asks for 'n'"):
         ps.tell(x, curved(x.X), return_var="n")
+    assert x.S.equals(ps.sobol2007(curved, X1, X2).S)

@@ -135,7 +135,7 @@ def test_bad_permutation_calls(change, message):
         ({"U": [[1, 0, 0], [1, 0, 1]]}, "matrix as a NumPy array"),
         ({"U": np.array([[0, 2]])}, "only 0 and 1"),
         ({"nboot": 50, "boot_level": 0.01}, "Raise boot_level"),
-        ({"conf": 95}, r"conf must be a number in \(0, 1\)"),
+        ({"conf": 95, "nboot": 50}, r"conf must be a number in \(0, 1\)"),
         ({"parl": 0}, "parl must be a number of workers"),
     ],
 )

@@ -93,7 +93,7 @@ def test_a_second_tell_replaces_the_first():
         (ps.sobolshap_knn, {"X": None}, "needs a value for X"),
         (ps.sobolshap_knn, {"id_cat": [3]}, "id_cat has the position 3"),
         (ps.sobolshap_knn, {"U": np.ones((2, 2))}, "in 3 columns"),
-        (ps.sobolshap_knn, {"n_perm": 0}, "n_perm must be"),
+        (ps.sobolshap_knn, {"n_perm": 0, "randperm": True}, "n_perm must be"),
         (ps.sobolshap_knn, {"randperm": "TRUE"}, "randperm must be True or False"),
         (ps.sobolshap_knn, {"X": np.eye(40)}, "Pass randperm=True"),
         (ps.sobolshap_knn, {"X": X.assign(twice=2 * X["load"]), "rescale": True}, "cannot whiten"),

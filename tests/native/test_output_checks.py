@@ -88,8 +88,12 @@ def test_one_warning_names_the_faulty_outputs_among_several():
 @pytest.mark.parametrize("seed", range(3))
 def test_outputs_that_belong_to_other_points(name, seed):
     design, other = DESIGNS[name](seed), DESIGNS[name](seed + 10)
-    for y in (alarms.file_order(design.X, 0), linear(other.X), np.sort(linear(design.X))):
-        warned_once(lambda y=y: design.tell(y), "no dependence on the points")
+    for y, words in (
+        (alarms.file_order(design.X, 0), "run1, run10"),
+        (linear(other.X), "no dependence on the points"),
+        (np.sort(linear(design.X)), "sorted by value"),
+    ):
+        warned_once(lambda y=y: design.tell(y), words)
 
 
 @pytest.mark.parametrize("name", NEIGHBOURS)

@@ -174,7 +174,7 @@ def test_not_a_model(run):
 def test_keywords_reach_the_model(name):
     x = FUNCTIONS[name](lambda X, power: linear(X) ** power, power=3)
     np.testing.assert_allclose(x.y, linear(x.X) ** 3)
-    with pytest.raises(TypeError, match="Unknown arguments 'ni'"):
+    with pytest.warns(ps.InputWarning, match="'ni' is ignored"):
         FUNCTIONS[name](None, ni=3)
 
 

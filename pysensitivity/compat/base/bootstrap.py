@@ -23,7 +23,7 @@ _BYTES_PER_ESTIMATE = 32
 
 def read_nboot(nboot: Any, rows: int = 0, estimates: int = 0) -> int:
     """0, or a number of resamples for which `rows` positions and the `estimates` fit in memory."""
-    if (count := 0 if nboot is None else arguments.count(nboot, "nboot", 0)) == 1:
+    if (count := 0 if nboot is None or nboot is False else arguments.count(nboot, "nboot", 0)) == 1:
         raise ValueError("nboot must be 0, or 2 or more: one resample has no spread. Try 100.")
     check_resamples(count, rows, estimates)
     return count

@@ -1,24 +1,59 @@
 """The base of every R function that builds points, runs a model on them, and has `tell`."""
 
+import inspect
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from ...errors import ModelError
+from ... import arguments
+from ...errors import ModelError, listing, warn
 from ...validation.models import Model, read_model
 from ...validation.output_checks import warn_of_runs
-from ...validation.outputs import Outputs, design_outputs
+from ...validation.outputs import Outputs, design_outputs, refuse_failed_runs
 from ...validation.running import keeping_outputs, one_call, run_model
 from .fields import Fields
 from .result import OTHER_MODELS, RResult, Stage
+from .tolerance import warn_ignored
 
 
 def read_r_model(model: Any, names: Sequence[str], model_args: Mapping[str, Any]) -> Model | None:
     """Check a model with what R passes on as `...`: `loop`, and keywords for the model."""
     keywords = dict(model_args)
-    return read_model(model, names, keywords.pop("loop", False), keywords)
+    loop, unused = keywords.pop("loop", False), []
+    if model is None:
+        unused, why = list(keywords), "extra keywords go to the model, and there is none."
+    elif callable(predict := getattr(model, "predict", None)):  # R's predict takes any keyword.
+        unused, why = _not_taken(predict, keywords), "the model's predict has no use for it."
+    if unused:
+        warn_ignored(unused, f"{why} Check the spelling; a dot in R's names is an underscore here.")
+    return read_model(model, names, loop, {k: x for k, x in keywords.items() if k not in unused})
+
+
+def _not_taken(function: Callable[..., Any], keywords: Iterable[str]) -> list[str]:
+    try:
+        parameters = inspect.signature(function).parameters
+    except (TypeError, ValueError):  # Some compiled functions have no signature.
+        return []
+    takes_all = any(x.kind is x.VAR_KEYWORD for x in parameters.values())
+    return [name for name in keywords if not (takes_all or name in parameters)]
+
+
+def stacked(y: Any, n: int, runs: int) -> Any:
+    """R reads a matrix of one output by column, so each of its columns may be a block of `n`."""
+    in_blocks = isinstance(y, np.ndarray) and y.shape == (n, runs // n)
+    return y.ravel("F") if in_blocks else y
+
+
+def warn_of_tell(return_var: Any, ignored: Iterable[str]) -> None:
+    """R's `tell` takes any further argument, and keeps those of its variables that are named."""
+    warn_ignored(ignored, "tell takes its options from x. Give them to the call that made x.")
+    if names := arguments.as_list(return_var):
+        warn(
+            f"return_var asks for {listing(names)}, which only R's own code has, so x gets no such "
+            "field. The results are not affected."
+        )
 
 
 class RDesign(RResult):
@@ -62,7 +97,7 @@ class RDesign(RResult):
                 self._check_runs(outputs)
             complete(outputs)
 
-    def tell(self, y: Any = None) -> Self:
+    def tell(self, y: Any = None, return_var: Any = None, **ignored: Any) -> Self:
         """Complete this object, in place, and return it.
 
         Parameters
@@ -70,6 +105,8 @@ class RDesign(RResult):
         y : array, optional
             One output for each row of `X`; by default the field `y`. If the outputs are refused,
             nothing changes, and `tell` can be called again.
+        return_var, **ignored
+            R takes these. They change nothing, and get a warning.
 
         Examples
         --------
@@ -78,6 +115,7 @@ class RDesign(RResult):
         >>> ps.shapleysobol_knn(None, X).tell(ps.ishigami_fun(X)).Shap.shape
         (3, 1)
         """
+        warn_of_tell(return_var, ignored)
         self._complete(self._read_outputs(self.y if y is None else y))
         return self
 
@@ -100,6 +138,17 @@ class RDesign(RResult):
             raise error
         k = values.shape[1]
         return Outputs(values, [f"Y{j + 1}" for j in range(k)] if k > 1 else None)
+
+    def _warn_of_missing(self, outputs: Outputs, lost: Any, parts: str, advice: str = "") -> None:
+        """As in R, a missing output makes some `parts` NaN. If all are `lost`, it is refused."""
+        if lost.all():
+            refuse_failed_runs(outputs, "y", self)
+        if (rows := np.flatnonzero(np.isnan(outputs.values).any(axis=1))).size:
+            warn(
+                f"y is missing in {len(rows):,} of {len(outputs.values):,} rows: {listing(rows)} "
+                f"(counted from 0). As in R, {lost.sum():,} of the {lost.size:,} {parts} are NaN. "
+                f"{advice}To get them, fill in x.y, and call tell(x)."
+            )
 
     def _finish_reading(self, fields: Fields) -> None:
         if self.y is not None and not self._several_outputs:

@@ -18,6 +18,7 @@ from ...views.notebook import notebook_view
 from ...views.plotting import SHARES, plot_indices
 from ..functions import RECORDS
 from .fields import Fields, describe
+from .graphics import with_parameters
 from .printing import format_call, format_table
 
 if TYPE_CHECKING:
@@ -181,6 +182,7 @@ class RResult(RList):
         ax: "Axes | None" = None,
         ylim: Sequence[float] | None = None,
         title: str | None = None,
+        **par: Any,
     ) -> "Axes":
         """Draw the indices, with their intervals if they have any, and return the Axes.
 
@@ -192,6 +194,8 @@ class RResult(RList):
         ax, ylim, title
             As in `pysensitivity.plot`. Without `ylim`, the axis shows every estimate, negative
             ones too.
+        **par
+            R's `main`, `xlab`, `ylab`, `xlim` and `col`.
 
         Returns
         -------
@@ -203,7 +207,7 @@ class RResult(RList):
         >>> X = ps.r.randomLHS(100, 3)
         >>> ax = ps.shapleySubsetMc(X, ps.ishigami_fun(X)).plot(ylim=(0, 1), title="Ishigami")
         """
-        return self._draw(self._told_tables(), ax, ylim, title)
+        return with_parameters(par, ax, lambda: self._draw(self._told_tables(), ax, ylim, title))
 
     def _draw(self, tables: dict[str, pd.DataFrame], *options: Any) -> "Axes":
         """Draw the `_tables`. The `options` are `ax`, `ylim` and `title`."""

@@ -18,7 +18,7 @@ from ...core.types import Floats
 from ...errors import ModelError, ModelInterrupt
 from ...validation.models import Model
 from ...validation.outputs import Outputs
-from .design import RDesign
+from .design import RDesign, warn_of_tell
 from .fields import Field, Fields, as_texts
 
 Names: TypeAlias = Annotated[list[list[str] | None], Field(in_r=False)]
@@ -106,9 +106,10 @@ class SeveralOutputs(RDesign):
             self._run(replace(model, function=flattened), complete)
         return self
 
-    def tell(self, y: Any = None) -> Self:
+    def tell(self, y: Any = None, return_var: Any = None, **ignored: Any) -> Self:
         if not self._several_outputs:
-            return super().tell(y)
+            return super().tell(y, return_var, **ignored)
+        warn_of_tell(return_var, ignored)
         given = self.y if y is None else y
         with _unflattened_on_failure(lambda: _shape(given, 1)):
             outputs = self._read_outputs(_flat(given, 1))

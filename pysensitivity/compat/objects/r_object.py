@@ -32,9 +32,9 @@ class RObject(ABC):
             items = [item.value() for item in contents]
             if "data.frame" not in classes:
                 return items
-            columns = dict(zip(self.marks("names"), map(_as_column, items), strict=True))
-            rows = self.marks("row.names")
-            return pd.DataFrame(columns, index=rows if rows and isinstance(rows[0], str) else None)
+            columns, rows = dict(enumerate(map(_as_column, items))), self.marks("row.names")
+            frame = pd.DataFrame(columns, index=rows if rows and isinstance(rows[0], str) else None)
+            return frame.set_axis(self.marks("names"), axis=1)
         if contents is None:
             return None
         if "factor" in classes:

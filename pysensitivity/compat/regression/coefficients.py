@@ -11,12 +11,13 @@ from ... import arguments
 from ...errors import listing, warn
 from ..base.bootstrap import read_nboot
 from ..base.by_input import ByInput
-from ..base.fields import Call, Field, Fields, InputNames
+from ..base.fields import Call, Field, Fields, InputNames, as_vector
 from ..base.printing import format_short_call, format_table
 from ..base.result import OTHER_MODELS, OTHER_SAMPLES
 from ..base.samples import comparable_sample, read_numbers
+from ..base.tolerance import read_conf
 from .coefficients_fit import JOHNSON, PCC, SPCC, SRC, Measure, estimate
-from .sample import Response, read_response
+from .sample import Response, read_response, with_finite_ends
 
 _CORRELATIONS = (-1.0, 1.0)
 
@@ -30,7 +31,7 @@ class CoefficientsResult(ByInput):
     y: Response
     rank: bool
     nboot: int
-    conf: float
+    conf: float = 0.95
     call: Call
     names: InputNames = field(repr=False)
 
@@ -253,18 +254,18 @@ def _analyse(
     given: dict[str, Any],
 ) -> Result:
     """`keys` are the names of the table without and with `rank`."""
-    table = read_numbers(
-        X, result.function, "Code them as numbers, or use lmg, which takes categories."
-    )
     logistic = arguments.flag(given["logistic"], "logistic")
     rank = arguments.flag(given["rank"], "rank") and not logistic
+    remedy = "Code them as numbers, or use lmg, which takes categories."
+    inputs, output = (with_finite_ends(x) if rank else x for x in (X, y))
+    table = read_numbers(inputs, result.function, remedy)
     nboot = read_nboot(given["nboot"], *table.values.shape)
-    conf = arguments.number(given["conf"], "conf", 0, 1)
-    response = read_response(y, table, logistic)
+    conf = read_conf(given["conf"], nboot)
+    response = read_response(output, table, logistic)
     estimates = estimate(measure, table, response, rank, logistic, nboot, conf)
     return result(
-        X=table.points(),
-        y=response,
+        X=table.points() if inputs is X else X.copy(),
+        y=response if output is y else as_vector(y),
         rank=rank,
         nboot=nboot,
         conf=conf,

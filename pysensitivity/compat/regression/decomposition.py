@@ -20,10 +20,11 @@ from ..base.by_input import ByInput, row_labels
 from ..base.fields import Call, InputNames, Sample, SubsetsBySize, Vector, Workers
 from ..base.printing import format_matrix, format_short_call, format_table
 from ..base.result import OTHER_MODELS, OTHER_SAMPLES
+from ..base.tolerance import if_used, read_conf
 from ..shapley.knn_subsets import list_subsets
 from .checks import separates, warn_of_columns, warn_of_fit, warn_of_many_levels
 from .decomposition_fit import Regressions, needed_inputs, potentials, proportional_parts
-from .sample import Response, average_ranks, read_response
+from .sample import Response, average_ranks, read_response, with_finite_ends
 
 _ROUNDING = 1e-13  # An input that adds less than this to R² adds nothing on paper.
 _IF_COLLINEAR = {
@@ -52,7 +53,7 @@ class DecompositionResult(ByInput):
     nboot: int
     rank: bool
     parl: Workers
-    conf: float
+    conf: float = 0.95
     names: InputNames = field(repr=False)
 
     stages = (OTHER_SAMPLES, OTHER_MODELS)
@@ -235,14 +236,19 @@ def _decompose(
 
     `share` turns R² by subset and by sample into parts by input and by sample.
     """
-    table, logistic = read_table(X), arguments.flag(given["logistic"], "logistic")
+    logistic, rank = (arguments.flag(given[name], name) for name in ("logistic", "rank"))
+    inputs = with_finite_ends(X) if rank and not logistic else X
+    table = read_table(inputs)
     n, p = table.values.shape
-    nboot, conf = read_nboot(given["nboot"], n, p), arguments.number(given["conf"], "conf", 0, 1)
-    steps = arguments.count(given["max_iter"], "max_iter")
+    nboot = read_nboot(given["nboot"], n, p)
+    conf = read_conf(given["conf"], nboot)
+    steps = if_used(logistic, given["max_iter"], lambda x: arguments.count(x, "max_iter"), 1)
     parl, response = arguments.workers(given["parl"], "parl"), read_response(y, table, logistic)
-    if rank := arguments.flag(given["rank"], "rank") and _can_rank(table, logistic):
+    if rank := rank and _can_rank(table, logistic):
         ranks = average_ranks(table.values)
         table = replace(table, values=ranks, frame=pd.DataFrame(ranks, *table.frame.axes))
+    elif inputs is not X:
+        table = read_table(X)  # Without ranks, an infinite value is refused after all.
     fits = Regressions.of(table, response, steps if logistic else None, parl)
     warn_of_columns(table, np.column_stack([table.values, response]))
     warn_of_many_levels(table, fits.widths)

@@ -23,6 +23,7 @@ from ..base.fields import Call, Code, Field, Fields
 from ..base.printing import format_short_call, format_table
 from ..base.result import OTHER_SAMPLES
 from ..base.samples import check_rows, comparable_sample, input_names, is_named, read_numbers
+from ..base.tolerance import read_conf
 from .checks import FAR_FOR_SQUARES, warn_of_far_means
 from .replicated import ReplicatedDesign, count_levels, draw_design, with_outputs
 
@@ -43,7 +44,7 @@ class JohnsonShapResult(ByInput, RDesign):
     X1: Annotated[Any, Field(compare=comparable_sample)]
     N: int
     nboot: int
-    conf: float
+    conf: float = 0.95
     X: Floats
     sobrepZ: ReplicatedDesign
     Wstar: Floats
@@ -154,7 +155,7 @@ def johnsonshap(
     arguments.require("johnsonshap", X1=X1, N=N)
     table = read_numbers(X1, "johnsonshap", "Code them as numbers, or use shapleysobol_knn.")
     size, d = arguments.count(N, "N"), len(table.names)
-    level, subsets = arguments.number(conf, "conf", 0, 1), d * (d + 1) // 2
+    level, subsets = read_conf(conf, nboot), d * (d + 1) // 2
     runner = read_r_model(model, table.names, model_args)
     _check_sample(table)
     check_memory(

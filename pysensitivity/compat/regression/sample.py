@@ -58,3 +58,20 @@ def _as_response(y: Any) -> Floats:
 
 
 Response: TypeAlias = Annotated[Floats, Field(_as_response)]
+
+
+def with_finite_ends(data: Any) -> Any:
+    """An array or a pandas object with the same ranks, in which no value is infinite."""
+    if isinstance(data, pd.DataFrame):
+        infinite = np.isinf(data.select_dtypes(float)).any(axis=None)
+        return data.apply(with_finite_ends) if infinite else data
+    if (
+        not isinstance(data, np.ndarray | pd.Series)
+        or data.dtype != float
+        or not np.isinf(data).any()
+    ):
+        return data
+    finite = np.where(np.isfinite(data), data, np.nan)
+    low, high = (np.nan_to_num(f.reduce(finite, axis=0)) for f in (np.fmin, np.fmax))
+    step = np.maximum((high - low) / len(data), 1e-9 * np.maximum(high, -low)) + (high == low)
+    return data.clip(low - step, high + step)

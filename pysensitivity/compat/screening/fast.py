@@ -15,11 +15,12 @@ from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike
 from ...validation.outputs import Outputs, refuse_constant
 from ...views.stacked_bars import plot_stacked_bars
-from ..base.design import RDesign, read_r_model
+from ..base.design import RDesign, read_r_model, stacked
 from ..base.fields import Call, Code, Fields, Vector
 from ..base.printing import format_call, format_table
 from ..base.result import OTHER_MODELS, Stage
-from ..base.samples import check_rows, input_names
+from ..base.samples import check_rows, is_named
+from ..base.tolerance import first_of
 from .fast_quantiles import read_quantiles
 from .options import factor_names, read_factors
 
@@ -48,15 +49,22 @@ class FastResult(RDesign):
     D1: Vector | None = None
     Dt: Vector | None = None
 
+    _skips_missing = True
     stages = (
         Stage("omega", "The frequencies differ, so n, M or omega differ."),
         Stage("X", "The frequencies are the same, so q or q_arg differ."),
         OTHER_MODELS,
     )
 
+    def _read_outputs(self, y: Any) -> Outputs:
+        return super()._read_outputs(stacked(y, len(self.s), len(self.X)))
+
     def _estimate(self, outputs: Outputs) -> dict[str, Any]:
         check_rows(self.X, len(self.s) * len(self.omega))
-        refuse_constant(outputs, "y", self)
+        lost = np.isnan(outputs.values).reshape(-1, len(self.s)).any(axis=1)
+        self._warn_of_missing(outputs, lost, "inputs' indices")
+        if not lost.any():
+            refuse_constant(outputs, "y", self)
         power, first = power_spectrum(outputs.plain().reshape(-1, len(self.s))), self.omega[0]
 
         def band(step: int, count: int) -> Floats:
@@ -69,6 +77,7 @@ class FastResult(RDesign):
 
     def _finish_reading(self, fields: Fields) -> None:
         super()._finish_reading(fields)
+        self.omega = self.omega[: self.X.shape[1]]
         n, p = len(self.s), len(self.omega)
         self.call = format_call("fast99", factors=p, n=n, M=self.M)
         if self.X.shape != (n * p, p):
@@ -80,7 +89,7 @@ class FastResult(RDesign):
         with np.errstate(invalid="ignore"):  # A block can be constant.
             columns = {"first order": self["D1"] / self.V, "total order": 1 - self["Dt"] / self.V}
         # The user may have replaced X by an array, or added columns for a simulator.
-        names = input_names(self.X)
+        names = list(map(str, self.X.columns)) if is_named(self.X) else []
         if len(names) != len(self.V):
             names = factor_names(len(self.V))
         return {"Sobol' indices": pd.DataFrame(columns, index=names)}
@@ -184,6 +193,7 @@ def _frequencies(n: int, M: int, p: int) -> Ints:
 
 def _given_frequencies(omega: ArrayLike, p: int) -> Ints:
     values = [arguments.count(x, "omega") for x in arguments.vector(omega, "omega").tolist()]
+    values = first_of(values, "omega", p)
     if len(values) != p or values[0] < 2:
         raise ValueError(
             f"omega must have one frequency for each of the {p} inputs, of which the first is 2 or "
@@ -197,13 +207,13 @@ def _design(
 ) -> pd.DataFrame:
     """In block i, input i has the first frequency, and the others have the rest in their order."""
     (n, p), columns = curve.shape, {}
-    for j, (name, quantile) in enumerate(zip(names, quantiles, strict=True)):
+    for j, quantile in enumerate(quantiles):
         blocks = np.empty((p, n))
         for rows, frequency in ((blocks[:j], j), (blocks[j : j + 1], 0), (blocks[j + 1 :], j + 1)):
             if len(rows):
                 rows[:] = quantile(curve[:, frequency].copy())
-        columns[name] = blocks.ravel()
-    return pd.DataFrame(columns)
+        columns[j] = blocks.ravel()
+    return pd.DataFrame(columns).set_axis(names, axis=1)
 
 
 def _warn_of_traps(X: pd.DataFrame, n: int, M: int, frequencies: Ints) -> None:
@@ -226,7 +236,7 @@ def _warn_of_traps(X: pd.DataFrame, n: int, M: int, frequencies: Ints) -> None:
             f"With n={n}, the harmonic {M} of the frequency {first} is out of reach, so the "
             f"first-order indices will be NaN, as in R. Use n={enough + (enough % 4 == 0)}."
         )
-    if infinite := [name for name in X if np.isinf(X[name].to_numpy()).any()]:
+    if infinite := [name for name, column in X.items() if np.isinf(column.to_numpy()).any()]:
         warn(
             f"With n={n}, the probabilities reach 0 or 1, so x.X has infinite values of "
             f"{listing(infinite)}, as in R. Use an n that 4 does not divide, such as "

@@ -11,6 +11,7 @@ import pandas as pd
 from ... import arguments, r
 from ...core.types import Floats
 from ...errors import listing, warn
+from ..base.tolerance import first_of
 from .options import refuse_other_order
 
 _BY_NAME = {name: getattr(r, name) for name in r.__all__ if name.startswith("q")}
@@ -22,6 +23,7 @@ def read_quantiles(q: Any, q_arg: Any, names: list[str]) -> list[Callable[[Float
         refuse_other_order(q.keys(), "q", names)
         q = [item for _, item in q.items()]
     functions = [_function(item) for item in arguments.as_list("qunif" if q is None else q)]
+    functions = first_of(functions, "q", len(names))
     if len(functions) not in (1, len(names)):
         raise ValueError(
             f"q must be one function, or one for each of the {len(names)} inputs; got "
@@ -44,7 +46,7 @@ def _function(item: Any) -> Callable[..., Any]:
     if callable(function := getattr(item, "ppf", item)):
         return function
     raise ValueError(
-        f"q has {item!r}, but takes the names {listing(_BY_NAME, 10)}. For any other "
+        f"q has {item!r}, but takes the names {listing(_BY_NAME, 30)}. For any other "
         "distribution, pass its quantile function itself, or a distribution of scipy.stats."
     )
 
@@ -80,6 +82,7 @@ def _parameters(q_arg: Any, names: list[str], function: Callable[..., Any]) -> l
     entries = _entries(q_arg)
     if not entries or not all(map(_is_list, entries)) or _names_parameters(q_arg, names, function):
         return [q_arg if isinstance(q_arg, Mapping) else entries] * len(names)
+    entries = first_of(entries, "q_arg", len(names))
     if len(entries) != len(names):
         raise ValueError(
             f"q_arg must have one dict or list of parameters for each of the {len(names)} inputs; "
@@ -90,10 +93,15 @@ def _parameters(q_arg: Any, names: list[str], function: Callable[..., Any]) -> l
     return entries
 
 
+def _keyword(name: str) -> str:
+    """R's name of a parameter as ours. Python keeps `lambda` for itself."""
+    return name.replace(".", "_") + "_" * (name == "lambda")
+
+
 def _values(function: Callable[..., Any], parameters: Any, name: str, p: Floats) -> Floats:
     try:
         if isinstance(parameters, Mapping):
-            returned = function(p, **{key.replace(".", "_"): x for key, x in parameters.items()})
+            returned = function(p, **{_keyword(key): x for key, x in parameters.items()})
         else:
             returned = function(p, *parameters)
         values = np.asarray(returned, dtype=np.float64)

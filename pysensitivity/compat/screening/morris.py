@@ -15,14 +15,18 @@ from ...core.types import Floats
 from ...errors import ModelError, listing, warn
 from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike
-from ...validation.outputs import Outputs, varying_outputs
+from ...validation.output_checks import varies
+from ...validation.outputs import Outputs
 from ...views.named_points import plot_named_points
 from ..base.design import read_r_model
 from ..base.fields import Call, Code, Fields, Vector
+from ..base.graphics import with_parameters
 from ..base.printing import format_call, format_table
 from ..base.samples import edited_points
 from ..base.several_outputs import Layout, Names, SeveralOutputs, one_output
+from ..base.tolerance import first_of, truncated
 from .morris_design import draw_paths, draw_simplexes, read_design
+from .named_matrix import NamedMatrix
 from .options import Factors, NamedList, factor_names, for_each_input, read_factors
 from .selection import spread_out
 
@@ -30,11 +34,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_USE_THE_REST = "So are mu, mu.star and sigma; plot and np.nanmean(x.ee, axis=0) use the rest. "
+
+
 class MorrisResult(SeveralOutputs):
     """A design `X` of trajectories, p + 1 rows each, and once `y` is known, the effects `ee`.
 
     `ee` is an array (trajectories, p), with the further axes of `y`. `to_frame()` gives its mean
-    `mu`, its mean size `mu.star` and its standard deviation `sigma`.
+    `mu`, its mean size `mu.star` and its standard deviation `sigma`. The columns of `X` and `ee`
+    also answer to the inputs' names, as in `x.ee[:, "load"]`, and `x.X.to_frame()` has them too.
     """
 
     model: Code = None
@@ -50,15 +58,22 @@ class MorrisResult(SeveralOutputs):
     ee: Floats | None = None
     output_names: Names = field(default_factory=list, repr=False)
 
-    _several_outputs = True
+    _several_outputs, _skips_missing = True, True
     _call_fields = "factors r"
 
     def __post_init__(self) -> None:
-        self.design = NamedList(self.design)
+        self.design, names = NamedList(self.design), factor_names(self.factors)
+        if isinstance(self.X, np.ndarray) and self.X.shape[1:] == (len(names),):
+            self.X = NamedMatrix.of(self.X, names)
+        if self.ee is not None:
+            self.ee = NamedMatrix.of(self.ee, names)
 
     def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
-        varying_outputs(outputs, "y", self)  # One constant output among several has effects of 0.
-        p, X = len(self.binf), edited_points(self.X, factor_names(self.factors))
+        names = factor_names(self.factors)
+        p, X = len(names), edited_points(self.X, names)
+        fault = _fixed_inputs(self.binf, self.bsup, names)
+        if fault and (self.scale or not np.ptp(X, axis=0).all()):
+            raise ValueError(fault)
         if len(X) % (p + 1):
             raise ValueError(
                 f"x.X was changed to {len(X):,} rows, but each trajectory has {p + 1}. To leave "
@@ -67,6 +82,13 @@ class MorrisResult(SeveralOutputs):
         points = (X - self.binf) / (self.bsup - self.binf) if self.scale else X
         paths = points.reshape(-1, p + 1, p)
         y = outputs.values.reshape(len(paths), p + 1, -1)
+        lost: Any = np.isnan(y).any(axis=1)
+        self._warn_of_missing(outputs, lost, "trajectories' effects", _USE_THE_REST)
+        if not lost.any() and not varies(outputs.values).any():
+            warn(
+                f"y is constant ({y[0, 0, 0]:.15g} in every row, up to rounding), so every effect "
+                "is 0, as in R. Check that it is the output you meant."
+            )
         if self.design["type"] == "simplex":
             effects = simplex_effects(paths, y)
         else:
@@ -80,23 +102,29 @@ class MorrisResult(SeveralOutputs):
                     np.empty(0, np.int64),
                 )
             effects = step_effects(paths, y)
-        return {"ee": layout.fold(effects)}
+        return {"ee": NamedMatrix.of(layout.fold(np.where(lost[:, None], np.nan, effects)), names)}
 
     def _finish_reading(self, fields: Fields) -> None:
         super()._finish_reading(fields)
         p = len(factor_names(self.factors))
+        self.binf, self.bsup = np.resize(self.binf, p), np.resize(self.bsup, p)
         if self.X.shape[1:] != (p,) or len(self.X) % (p + 1) or "type" not in self.design:
             raise ValueError(f"its X or its design is not one for {p} inputs")
 
     def comparable(self) -> dict[str, Any]:
         fields, names = super().comparable(), factor_names(self.factors)
+        for key, value in self.design.items():  # R keeps keys and entries that it never reads.
+            if key not in ("type", "levels", "grid.jump", "scale.factor"):
+                del fields[f"design[{key!r}]"]
+            elif np.ndim(value):
+                fields[f"design[{key!r}]"] = value[: len(names)]
         if self.ee is not None and self.ee.ndim == 2:
             fields["ee"] = pd.DataFrame(self.ee, columns=names)
         return fields | {"X": pd.DataFrame(np.asarray(self.X), columns=names)}
 
-    def _measures(self) -> dict[str, Floats]:
+    def _measures(self, trajectories: Any = slice(None)) -> dict[str, Floats]:
         """Each has one row for each input, and the further axes of y."""
-        ee = self["ee"]
+        ee = np.asarray(self["ee"])[trajectories]
         sigma = ee.std(axis=0, ddof=1) if len(ee) > 1 else np.full(ee.shape[1:], np.nan)
         return {"mu": ee.mean(axis=0), "mu.star": np.abs(ee).mean(axis=0), "sigma": sigma}
 
@@ -118,6 +146,7 @@ class MorrisResult(SeveralOutputs):
         xlim: Sequence[float] | None = None,
         y_col: int | str = 0,
         y_dim3: int | str = 0,
+        **par: Any,
     ) -> "Axes":
         """Draw `sigma` against `mu.star`, as named points, and return the Axes.
 
@@ -129,6 +158,8 @@ class MorrisResult(SeveralOutputs):
             The range of `mu.star`. Narrow it to name the points that crowd near 0.
         y_col, y_dim3 : int or str
             One of several outputs, by name or by position from 0.
+        **par
+            R's `main`, `xlab`, `ylab`, `xlim` and `col`.
 
         Returns
         -------
@@ -141,13 +172,14 @@ class MorrisResult(SeveralOutputs):
         >>> ax = ps.morris(ps.morris_fun, 20, 10, design).plot(title="Screening")
         """
         self._told_tables()
-        if len(self["ee"]) < 2:
-            raise ValueError("One trajectory gives no sigma to plot. Use r=2 or more.")
         at = self.layout.pick(y_col, y_dim3)
+        if (whole := ~np.isnan(one_output(self.ee, at)).any(axis=1)).sum() < 2:
+            raise ValueError("One trajectory gives no sigma to plot. Use r=2 or more.")
         title = dict(self.layout.outputs())[at] if title is None and at else title
-        table = self._table(self._measures(), at)[["mu.star", "sigma"]]
+        table = self._table(self._measures(whole), at)[["mu.star", "sigma"]]
         labels = ("μ*, the mean size of the effects", "σ, their standard deviation")
-        return plot_named_points(table, labels, ax, xlim, ylim, title)
+        draw = partial(plot_named_points, table, labels, ax, xlim, ylim, title)
+        return with_parameters(par, ax, draw)
 
     def _printed_measures(self) -> str:
         layout, measures = self.layout, self._measures()
@@ -201,6 +233,7 @@ def morris(
         `{"type": "oat", "levels": L, "grid.jump": g}` moves one input at a time, by g of its L
         levels; each is one number or p. `{"type": "simplex", "scale.factor": h}` uses simplexes
         whose edges have the length h, in the inputs' own units. Keys may have `_` for the dot.
+        With (r, R), `"pracma": True` settles ties as R does where its package pracma is installed.
     binf, bsup : float or array of shape (p,)
         The lower and upper bounds of the inputs.
     scale : bool
@@ -235,7 +268,7 @@ def morris(
     arguments.require("morris", factors=factors, r=r, design=design)
     inputs, (kept, drawn) = read_factors(factors), _counts(r)
     names = factor_names(inputs)
-    p, (low, high) = len(names), _bounds(binf, bsup, names)
+    p, (low, high) = len(names), _bounds(binf, bsup, names, model is not None)
     scale, runner = arguments.flag(scale, "scale"), read_r_model(model, names, model_args)
     what = f"{amount(drawn)} trajectories of {p} inputs"
     check_memory(8 * drawn * (4 * p * (p + 1) + kept * (kept < drawn)), what, "Lower r.")
@@ -243,30 +276,50 @@ def morris(
     call = format_call("morris", model=model, factors=factors, r=r, design=design, **model_args)
 
     paths = (draw_paths if plan["type"] == "oat" else draw_simplexes)(plan, drawn, low, high)
-    paths = _without_repeats(paths, kept)
-    X = (paths[spread_out(paths, kept)] if len(paths) > kept else paths).reshape(-1, p)
+    paths = _without_repeats(paths, min(kept, drawn))
+    if len(paths) > kept:
+        paths = paths[spread_out(paths, kept, plan.get("pracma"))]
+    X = paths.reshape(-1, p)
     given: dict[str, Any] = {"factors": inputs, "r": kept, "design": plan, "scale": scale}
     return MorrisResult(model=model, binf=low, bsup=high, X=X, call=call, **given).run(runner)
 
 
 def _counts(r: Any) -> tuple[int, int]:
     """The numbers of trajectories to keep and to draw."""
-    counts = [arguments.count(x, "r") for x in arguments.as_list(r)]
-    if len(counts) not in (1, 2) or counts[0] > counts[-1]:
+    counts = [truncated(x, "r") for x in first_of(arguments.as_list(r), "r", 2)]
+    if not counts:
         raise ValueError(
-            f"r must be a number of trajectories, or (r, R) to keep r of R with r <= R; got {r!r}."
+            f"r must be a number of trajectories, or (r, R) to keep r of R; got {r!r}."
+        )
+    if counts[0] > counts[-1]:
+        warn(
+            f"r={r!r} keeps more trajectories than it draws, so the design has {counts[-1]}, as in "
+            "R. Give the smaller number first."
         )
     return counts[0], counts[-1]
 
 
-def _bounds(binf: Any, bsup: Any, names: list[str]) -> tuple[Floats, Floats]:
-    low, high = for_each_input(binf, "binf", names), for_each_input(bsup, "bsup", names)
-    if (wrong := np.flatnonzero(low >= high)).size:
-        raise ValueError(
-            f"binf must be below bsup, but is not for {listing(names[j] for j in wrong)}. Swap the "
-            "bounds, or leave out an input that is fixed."
+def _bounds(binf: Any, bsup: Any, names: list[str], runs_model: bool) -> tuple[Floats, Floats]:
+    low, high = (for_each_input(*x, names, recycle=True) for x in ((binf, "binf"), (bsup, "bsup")))
+    if fault := _fixed_inputs(low, high, names):
+        if runs_model:
+            raise ValueError(fault)
+        warn(f"{fault} As in R the design is built, but tell will refuse it.")
+    if (turned := np.flatnonzero(low > high)).size:
+        warn(
+            f"binf is above bsup for {listing(names[j] for j in turned)}. As in R, scale=True then "
+            "measures from binf towards bsup, which turns the sign of mu. Swap the bounds."
         )
     return low, high
+
+
+def _fixed_inputs(binf: Floats, bsup: Floats, names: list[str]) -> str | None:
+    if not (fixed := np.flatnonzero(binf == bsup)).size:
+        return None
+    return (
+        f"binf equals bsup for {listing(names[j] for j in fixed)}, and an input that never moves "
+        "has no effect to measure. Leave it out of factors, and set it inside the model."
+    )
 
 
 def _without_repeats(paths: Floats, wanted: int) -> Floats:

@@ -13,6 +13,7 @@ from ...core.types import Floats, Ints
 from ...errors import listing, warn
 from ...r.draws import runif
 from ...r.stream import current
+from ..base.tolerance import warn_ignored
 from .options import NamedList, for_each_input
 
 _KEYS = {"oat": ("levels", "grid.jump"), "simplex": ("scale.factor",)}
@@ -25,11 +26,9 @@ def read_design(design: Any, names: list[str]) -> NamedList:
         raise TypeError(f"design must be a dict, such as {_EXAMPLE}; got {design!r}.")
     given = NamedList(design)
     known = ["type", *_KEYS["oat"], *_KEYS["simplex"]]
-    if (unknown := set(given) - set(known)) or len(given) < len(design):
-        raise ValueError(
-            f"design has unknown or repeated keys: {listing(sorted(unknown) or design)}. It takes "
-            f"{listing(known)}."
-        )
+    if len(given) < len(design):
+        raise ValueError(f"design has repeated keys: {listing(design)}. Give each in one spelling.")
+    warn_ignored(sorted(set(given) - {*known, "pracma"}), f"design takes {listing(known)}.")
     kind = arguments.choice(given.get("type", "oat"), 'design["type"]', list(_KEYS))
     if _KEYS[kind][0] not in given:
         raise ValueError(f"A design of type {kind!r} needs the key {_KEYS[kind][0]!r}. Add it.")
@@ -37,6 +36,8 @@ def read_design(design: Any, names: list[str]) -> NamedList:
     for key in (key for key in known[1:] if key in given):
         values = for_each_input(given[key], f'design["{key}"]', names)
         checked[key] = values if len(arguments.as_list(given[key])) > 1 else float(values[0])
+    if "pracma" in given:
+        checked["pracma"] = arguments.flag(given["pracma"], 'design["pracma"]')
     if kind == "simplex":
         arguments.number(checked["scale.factor"], 'design["scale.factor"]', 0)
     else:

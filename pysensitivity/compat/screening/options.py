@@ -8,9 +8,10 @@ import pandas as pd
 
 from ... import arguments
 from ...core.types import Floats
-from ...errors import listing
+from ...errors import listing, warn
 from ...validation.limits import amount, check_memory
 from ..base.fields import Field, as_count, as_texts
+from ..base.tolerance import first_of
 
 Factors: TypeAlias = Annotated[
     int | list[str], Field(lambda x: as_texts(x) if x.dtype == object else as_count(x))
@@ -39,7 +40,13 @@ def read_factors(factors: Any) -> int | list[str]:
     if p < 2:
         raise ValueError(f"factors must give at least 2 inputs to compare; got {factors!r}.")
     check_memory(8 * p * p, f"A design for {amount(p)} inputs", "Lower factors.")
-    return arguments.labels(items, "factors", p) if named else p
+    if named and len(set(items)) < p:
+        repeated = sorted({item for item in items if items.count(item) > 1})
+        warn(
+            f"factors has {listing(repeated)} more than once. As in R, each is a separate input, "
+            "and that name finds only the first. Rename the others."
+        )
+    return list(map(str, items)) if named else p
 
 
 def factor_names(factors: int | list[str]) -> list[str]:
@@ -55,14 +62,19 @@ def refuse_other_order(labels: Iterable[Any], name: str, names: list[str]) -> No
         )
 
 
-def for_each_input(value: Any, name: str, names: list[str]) -> Floats:
-    """One number for all the inputs, or one for each."""
+def for_each_input(value: Any, name: str, names: list[str], recycle: bool = False) -> Floats:
+    """One number for all the inputs, or one for each. With `recycle`, fewer are used in turn."""
     if isinstance(value, Mapping | pd.Series):
         refuse_other_order(value.keys(), name, names)
         value = [x for _, x in value.items()]
     values, p = arguments.vector(value, name), len(names)
-    if len(values) not in (1, p):
+    if recycle and 1 < len(values) < p:
+        warn(
+            f"{name} has {len(values)} numbers for {p} inputs, so they are used in turn. R does so "
+            "for simplexes, and otherwise gives NA for the last inputs. Give one for each input."
+        )
+    elif len(values) != 1 and len(values) < p:
         raise ValueError(
             f"{name} must be one number, or one for each of the {p} inputs; got {len(values)}."
         )
-    return np.resize(values, p)
+    return np.resize(first_of(list(values), name, p), p)

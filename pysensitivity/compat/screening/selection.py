@@ -10,19 +10,31 @@ from functools import cache
 
 import numpy as np
 
-from ...core.types import Floats
+from ...core.types import Bools, Floats
+from ...errors import warn
 from ...views.progress import progress_bar
 
 _CLOSE = 1e-11  # Distances within this relative gap may be tied on paper.
 _BINARY_PLACES = 1200  # With this many places, an integer holds any double exactly.
 
 
-def spread_out(paths: Floats, r: int) -> list[int]:
-    """The first path, and then again and again the farthest from its nearest chosen one."""
+def spread_out(paths: Floats, r: int, pracma: bool | None = False) -> list[int]:
+    """The first path, and then again and again the farthest from its nearest chosen one.
+
+    R rounds otherwise if its package `pracma` is installed. None stands for False, with a warning
+    if that matters.
+    """
 
     @cache
-    def exactly(i: int, j: int) -> float:
-        return distance_in_r(paths[i], paths[j])
+    def exactly(i: int, j: int, pracma: bool) -> float:
+        return distance_in_r(paths[i], paths[j], pracma)
+
+    def winner(best: list[int], rivals: Bools, pracma: bool) -> int:
+        exact = [
+            min(exactly(chosen[i], j, pracma) for i in np.flatnonzero(close))
+            for j, close in zip(best, rivals.T, strict=True)
+        ]
+        return best[int(np.argmax(exact))]
 
     chosen, distances = [0], np.empty((r, len(paths)))
     nearest = np.full(len(paths), np.inf)
@@ -35,11 +47,15 @@ def spread_out(paths: Floats, r: int) -> list[int]:
             best = np.flatnonzero(nearest >= nearest.max() * (1 - _CLOSE)).tolist()
             if len(best) > 1 and nearest.max() > 0:
                 rivals = distances[:k, best] <= nearest[best] * (1 + _CLOSE)
-                exact = [
-                    min(exactly(chosen[i], j) for i in np.flatnonzero(close))
-                    for j, close in zip(best, rivals.T, strict=True)
-                ]
-                best = [best[int(np.argmax(exact))]]
+                first = winner(best, rivals, bool(pracma))
+                if pracma is None and winner(best, rivals, True) != first:
+                    pracma = False
+                    warn(
+                        "Some trajectories are tied in their spread, and R picks others if its "
+                        "package pracma is installed. This design is R's without it, and as good. "
+                        'Add "pracma": True to design for the other, or False to keep this one.'
+                    )
+                best = [first]
             chosen.append(best[0])
             bar.update()
     return chosen
@@ -55,8 +71,18 @@ def _distances(path: Floats, paths: Floats) -> Floats:
     return np.maximum(there.mean(axis=0), back.mean(axis=1))
 
 
-def distance_in_r(first: Floats, second: Floats) -> float:
+def distance_in_r(first: Floats, second: Floats, pracma: bool = False) -> float:
     """The distance of `_distances`, rounded as in R on x86-64, which adds in 80 bits."""
+    if pracma:  # It takes |s|² + |t|² − 2 s·t, and the reference BLAS adds s·t in doubles.
+        s, t = (
+            np.array(
+                [_sum(map(_fixed, x)) / (1 << _BINARY_PLACES) for x in np.square(path).tolist()]
+            )
+            for path in (first, second)
+        )
+        products = np.cumsum(first[:, None] * second, axis=2)[..., -1]
+        roots = np.sqrt(np.maximum(s[:, None] + t - 2 * products, 0))
+        return max(_mean(roots.min(axis=axis).tolist()) for axis in (0, 1))
     squares = np.square(first[:, None] - second)
     return max(_mean([_nearest(x) for x in side]) for side in (squares, squares.swapaxes(0, 1)))
 

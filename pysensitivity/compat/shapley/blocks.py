@@ -1,5 +1,6 @@
 """`shapleyBlockEstimationS` and `shapleyBlockEstimationX`."""
 
+import math
 from dataclasses import field
 from typing import Any
 
@@ -19,6 +20,7 @@ from ..base.fields import Fields, Vector
 from ..base.printing import format_matrix, format_vector
 from ..base.result import RResult, Stage
 from ..base.samples import input_names, is_named, read_numbers
+from ..base.tolerance import truncated
 from ..regression.checks import (
     FAR_FOR_SQUARES,
     warn_if_unrelated,
@@ -114,7 +116,7 @@ def shapleyBlockEstimationS(
         )
     variance = output_variance(beta, cov)
     penalty = arguments.number(kappa, "kappa", 0, ends="[)")
-    label = _find_blocks(cov, penalty, arguments.count(M, "M"))
+    label = _find_blocks(cov, penalty, len(cov) if math.inf == M else truncated(M, "M"))
     check_subsets(
         int(np.bincount(label).max()), _BYTES_PER_SUBSET, "That many form one block. Lower M."
     )

@@ -17,6 +17,7 @@ from ...views.progress import progress_bar
 from ..base.bootstrap import bootstrap, subsamples
 from ..base.fields import Field, SubsetsBySize, Workers, as_count
 from ..base.printing import format_table
+from ..base.tolerance import read_conf
 from .knn_design import TIES_REMEDY, KnnDesign
 from .knn_elements import KnnSample
 from .neighbours import Twofold, warn_if_ties_matter
@@ -29,7 +30,7 @@ def read_boot_options(
     options = {
         "nboot": None if nboot is None or nboot == 0 else arguments.count(nboot, "nboot", 2),
         "boot_level": arguments.number(boot_level, "boot_level", 0, 1),
-        "conf": arguments.number(conf, "conf", 0, 1),
+        "conf": read_conf(conf, nboot),
         "parl": arguments.workers(parl, "parl"),
     }
     if nboot and round(n * boot_level) < n_knn:
@@ -46,7 +47,7 @@ class SubsampledKnn(KnnDesign):
     boot: bool
     nboot: Annotated[int | None, Field(lambda nboot: as_count(nboot) or None)]
     boot_level: float
-    conf: float
+    conf: float = 0.95
     parl: Workers
     y: Floats | None = None
     VE: list[Floats] | None = None

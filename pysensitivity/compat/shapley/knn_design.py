@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Annotated, Any, get_args
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..base.design import RDesign
 from ..base.fields import Call, Field, Sample, as_count
 from ..base.printing import format_call, non_default
 from ..base.result import OTHER_MODELS, OTHER_SAMPLES
+from ..base.tolerance import if_used, truncated
 from .knn_elements import Method
 
 _ROUNDING = 64 * np.finfo(np.float64).eps
@@ -28,14 +30,19 @@ TIES_REMEDY = (
 )
 
 
+def _neighbours(n_knn: Any, n: int) -> int:
+    return arguments.neighbours(truncated(n_knn, "n_knn", 2), "n_knn", n)
+
+
 def read_knn_options(
     n: int, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any
 ) -> dict[str, Any]:
     """The checked arguments that all three functions have, for a sample of `n` rows."""
+    method = arguments.choice(method, "method", get_args(Method))
     return {
-        "method": arguments.choice(method, "method", get_args(Method)),
-        "n_knn": arguments.neighbours(n_knn, "n_knn", n),
-        "n_limit": math.inf if n_limit == math.inf else arguments.count(n_limit, "n_limit", 0),
+        "method": method,
+        "n_knn": if_used(method == "knn", n_knn, partial(_neighbours, n=n), 2),
+        "n_limit": math.inf if n_limit == math.inf else truncated(n_limit, "n_limit", 0),
         "noise": arguments.flag(noise, "noise"),
         "rescale": arguments.flag(rescale, "rescale"),
     }

@@ -105,7 +105,7 @@ class PermResult(RDesign):
         Sj, Sjc = self.perms[order, : j + 1].tolist(), self.perms[order, j + 1 :].tolist()
         return f"{cause[:-1]}, which Xset drew, for Sj={Sj} and Sjc={Sjc}."
 
-    def tell(self, y: Any = None, return_var: Any = None) -> Self:
+    def tell(self, y: Any = None, return_var: Any = None, **ignored: Any) -> Self:
         """Complete this object, in place, with one output for each row of `X`, and return it.
 
         If the outputs are refused, nothing changes, and `tell` can be called again. `return_var`
@@ -121,10 +121,9 @@ class PermResult(RDesign):
         >>> x.tell(x.X.sum(axis=1)).Shapley.shape
         (2, 4)
         """
-        asked = [
-            arguments.choice(x, "return_var", INTERNALS) for x in arguments.as_list(return_var)
-        ]
-        super().tell(y)
+        names = arguments.as_list(return_var)
+        asked = [name for name in names if name in INTERNALS]
+        super().tell(y, [name for name in names if name not in INTERNALS], **ignored)
         shapley, first, total = (table.to_numpy().T for table in self._tables().values())
         columns = (shapley[0], shapley[1], first[0], total[0])
         values = (*(column.copy() for column in columns), self.V, self.E)

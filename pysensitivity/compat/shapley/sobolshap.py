@@ -1,6 +1,7 @@
 """`sobolshap_knn`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
@@ -18,7 +19,9 @@ from ...views.axes import add_legend, finish, open_axes
 from ...views.progress import progress_bar
 from ..base.design import read_r_model
 from ..base.fields import Code, Field, Fields, Positions, as_table
+from ..base.graphics import with_parameters
 from ..base.samples import input_names
+from ..base.tolerance import if_used
 from .extracted import SobolIndicesByOutput, by_input, format_by_output
 from .knn_design import TIES_REMEDY, KnnDesign, describe_call, read_knn_options
 from .knn_elements import INDICATOR, KnnSample, Method
@@ -159,6 +162,7 @@ class SobolShapResult(KnnDesign):
         ylim: Sequence[float] | None = None,
         title: str | None = None,
         type_multout: Literal["lines", "points"] = "lines",
+        **par: Any,
     ) -> "Axes":
         """Draw the indices, and return the Axes.
 
@@ -176,8 +180,9 @@ class SobolShapResult(KnnDesign):
         lines = arguments.choice(type_multout, "type_multout", ("lines", "points")) == "lines"
         ((label, table),) = self._told_tables().items()
         if table.shape[1] == 1:
-            return super().plot(ax, ylim, title)
-        return finish(_plot_across_outputs(table, label, lines, ax), ylim, title)
+            return super().plot(ax, ylim, title, **par)
+        draw = partial(_plot_across_outputs, table, label, lines, ax)
+        return with_parameters(par, ax, lambda: finish(draw(), ylim, title))
 
     def _caption(self) -> str:
         if self.return_shap:
@@ -277,7 +282,7 @@ def sobolshap_knn(
     subsets = read_U(U, table.names)
     options["U"] = as_marks(subsets, table.names) if isinstance(subsets, list) else subsets
     options["randperm"] = arguments.flag(randperm, "randperm")
-    options["n_perm"] = arguments.count(n_perm, "n_perm")
+    options["n_perm"] = if_used(randperm, n_perm, lambda x: arguments.count(x, "n_perm"), 10_000)
     options["id_cat"] = _categorical(table, id_cat)
     if subsets is None and randperm:
         check_permutations(options["n_perm"], p)

@@ -23,6 +23,7 @@ from ...views.progress import progress_bar
 from ..base.fields import Vector
 from ..base.printing import format_table
 from ..base.result import RResult, Stage
+from ..base.tolerance import truncated
 from .neighbours import Twofold, TwofoldSpace, mean_variances, warn_if_ties_matter
 
 _SHUFFLED_AT_ONCE = 1 << 17  # So many ranks stay in the processor's cache.
@@ -129,7 +130,7 @@ def shapleySubsetMc(
         "random permutations instead.",
     )
     y = sample_outputs(Y, "Y", table).values
-    k, noise = arguments.neighbours(Ni, "Ni", n), arguments.flag(noise, "noise")
+    k, noise = arguments.neighbours(truncated(Ni, "Ni", 2), "Ni", n), arguments.flag(noise, "noise")
     accuracies = _accuracies(Ntot, n, p, noise)
     roles = _read_roles(table, y, cat, weight, discrete)
 

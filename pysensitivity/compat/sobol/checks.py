@@ -37,18 +37,11 @@ def warn_if_dependent(A: Floats, B: Floats, names: list[str], in_groups: bool) -
 
 
 def check_outputs(outputs: Outputs, n: int, design: Any) -> None:
-    """Check outputs in blocks of `n` rows. Only those of `sobolmartinez` can still be missing."""
+    """Check outputs in blocks of `n` rows. Some may be missing, if the estimator allows it."""
     values, missing = outputs.values, np.isnan(outputs.values)
     if missing.any():
-        if (missing.reshape(-1, n, values.shape[1]).sum(axis=1) > n - 2).any():
-            raise ModelError(
-                f"y is missing in all or all but one of the {n} rows of a block of the design. "
-                "Fill in the rows error.missing of error.y, then call error.design.tell(error.y).",
-                design,
-                outputs.plain(),
-                np.flatnonzero(missing.any(axis=1)),
-            )
-        values = np.where(missing, np.nanmax(values[:n], axis=0), values)
+        values = np.where(missing, np.fmax.reduce(values[:n], axis=0, initial=-np.inf), values)
+        values[:, np.isinf(values).any(axis=0)] = 0
     try:
         varying = varying_outputs(Outputs(values, outputs.names), "y", design, n)
     except ModelError as error:  # The error must keep the outputs as they came.
@@ -62,11 +55,23 @@ def check_outputs(outputs: Outputs, n: int, design: Any) -> None:
             f"The outputs {listing(outputs.names[j] for j in np.flatnonzero(~varying))} are "
             "constant on X1, so their indices are NaN or mean nothing. The others are not affected."
         )
-    if missing.any():
-        warn(
-            f"y is missing in {missing.any(axis=1).sum():,} of {len(values):,} rows, which are "
-            "skipped. That biases the indices, unless those runs failed by chance."
+
+
+def check_skipped(outputs: Outputs, n: int, design: Any) -> None:
+    """For an estimator that skips the rows whose output is missing."""
+    missing = np.isnan(outputs.values)
+    if (missing.reshape(-1, n, missing.shape[1]).sum(axis=1) > n - 2).any():
+        raise ModelError(
+            f"y is missing in all or all but one of the {n} rows of a block of the design. "
+            "Fill in the rows error.missing of error.y, then call error.design.tell(error.y).",
+            design,
+            outputs.plain(),
+            np.flatnonzero(missing.any(axis=1)),
         )
+    warn(
+        f"y is missing in {missing.any(axis=1).sum():,} of {len(missing):,} rows, which are "
+        "skipped. That biases the indices, unless those runs failed by chance."
+    )
 
 
 def warn_if_far_from_zero(y: Floats, function: str) -> None:

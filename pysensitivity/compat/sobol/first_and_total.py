@@ -10,7 +10,9 @@ from scipy.special import ndtri
 from ...core.pick_freeze import Resamples
 from ...core.types import Bools, Floats
 from ...validation.models import ModelLike
+from ...validation.outputs import Outputs
 from ..base.samples import input_names
+from .checks import check_skipped
 from .design import blocks, read_samples, subsets_of
 from .result import Estimates, SobolDesign, Tables
 
@@ -21,6 +23,8 @@ class FirstAndTotal(SobolDesign):
     V: Estimates | None = None
     S: Estimates | None = None
     T: Estimates | None = None
+
+    _skips_missing = True
 
     def blocks(self) -> Bools:
         p = self.X1.shape[1]
@@ -77,7 +81,10 @@ class JansenResult(FirstAndTotal):
 class MartinezResult(FirstAndTotal):
     """The result of `sobolmartinez`."""
 
-    _several_outputs, _skips_missing, _before_tell = True, True, "\n\n(empty)"
+    _several_outputs, _always_has_intervals, _before_tell = True, True, "\n\n(empty)"
+
+    def _warn_of_gaps(self, outputs: Outputs, each: list[Floats]) -> None:
+        check_skipped(outputs, len(self.X1), self)
 
     def _amended(self, y: Floats, tables: dict[str, Any]) -> dict[str, Any]:
         if not self.nboot:

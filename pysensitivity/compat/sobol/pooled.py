@@ -40,7 +40,7 @@ class EffResult(Pooled):
 
     order: int
 
-    _call_fields = "order nboot"
+    _call_fields, _always_has_intervals = "order nboot", True
 
     def blocks(self) -> Bools:
         p = self.X1.shape[1]

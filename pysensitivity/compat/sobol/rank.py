@@ -22,6 +22,7 @@ from ..base.design import RDesign, read_r_model
 from ..base.fields import Call, Code, InputNames
 from ..base.printing import format_short_call, format_table
 from ..base.samples import edited_points, read_numbers
+from ..base.tolerance import if_used, read_conf, truncated
 from ..regression.checks import CHANCE, FAR_FOR_SQUARES, warn_of_far_means
 
 _ENOUGH_ROWS = 100  # On fewer, even a strong effect is within the reach of chance.
@@ -33,7 +34,7 @@ class SobolRankResult(ByInput, RDesign):
     model: Code = None
     X: Floats
     nboot: int
-    conf: float
+    conf: float = 0.95
     nsample: int
     call: Call
     y: Floats | None = None
@@ -144,7 +145,9 @@ def sobolrank(
     table = read_numbers(X, "sobolrank", "Code them as numbers, or use shapleysobol_knn with U=1.")
     n, d = table.values.shape
     count = read_nboot(nboot, 0, d)
-    size = round(0.8 * n) if nsample is None else arguments.count(nsample, "nsample", 2)
+    size = round(0.8 * n)
+    if nsample is not None:
+        size = if_used(count, nsample, lambda x: truncated(x, "nsample", 2), size)
     _check_subsample(count, size, n)
     warn_of_sample(table, distinct_counts(table), np.empty((n, 0)))
     options = {"nboot": nboot, "conf": conf, "nsample": nsample}
@@ -152,7 +155,7 @@ def sobolrank(
         model=model,
         X=table.values,
         nboot=count,
-        conf=arguments.number(conf, "conf", 0, 1),
+        conf=read_conf(conf, count),
         nsample=size,
         call=format_short_call(sobolrank, model=model, X=X, **options, **model_args),
         names=table.names,

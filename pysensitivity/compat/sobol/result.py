@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import field
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
@@ -15,12 +16,14 @@ from ...validation.models import ModelLike
 from ...validation.outputs import Outputs
 from ...views.plotting import plot_indices
 from ..base.bootstrap import COLUMNS, bootstrap, check_resamples, less_bias, read_nboot, resamples
-from ..base.design import RDesign, read_r_model
+from ..base.design import RDesign, read_r_model, stacked
 from ..base.fields import Call, Code, Field, Fields, as_floats, as_table
+from ..base.graphics import with_parameters
 from ..base.printing import format_call, format_table
 from ..base.result import OTHER_SAMPLES
 from ..base.samples import check_rows, comparable_sample
 from ..base.several_outputs import Layout, Names, SeveralOutputs, one_output
+from ..base.tolerance import read_conf
 from .checks import check_outputs, warn_if_far_from_zero
 from .design import Samples, check_size, stack_blocks
 
@@ -60,7 +63,7 @@ class SobolDesign(SeveralOutputs):
     X1: Points
     X2: Points
     nboot: int
-    conf: float
+    conf: float = 0.95
     X: Points
     call: Call
     y: Floats | None = None
@@ -68,6 +71,7 @@ class SobolDesign(SeveralOutputs):
 
     _span = (0.0, 1.0)
     _needs_centring: ClassVar[bool] = False
+    _always_has_intervals: ClassVar[bool] = False
     _before_tell: ClassVar[str] = "\n(empty)"
     _call_fields = "nboot"
     stages = (*(OTHER_SAMPLES._replace(field=x) for x in ("X1", "X2")), *RDesign.stages)
@@ -84,7 +88,9 @@ class SobolDesign(SeveralOutputs):
     ) -> Self:
         """Build the design, and run any model on it. The `options` become fields of the result."""
         X1, X2, names = samples
-        options |= {"nboot": read_nboot(nboot), "conf": arguments.number(conf, "conf", 0, 1)}
+        nboot = read_nboot(nboot)
+        used = nboot or (cls._always_has_intervals and conf != 0)
+        options |= {"nboot": nboot, "conf": read_conf(conf, used)}
         runner = read_r_model(model, names, model_args)
         call = format_call(cls.function, model=model, X1=X1, X2=X2, **options, **model_args)
         x = cls(model=model, X1=X1, X2=X2, X=X1, call=call, **options)
@@ -114,13 +120,26 @@ class SobolDesign(SeveralOutputs):
         """What to call each table of indices in a plot or a notebook."""
         return {"S": "Main effect", "T": "Total effect"}
 
+    def _read_outputs(self, y: Any) -> Outputs:
+        single = not self._several_outputs
+        return super()._read_outputs(stacked(y, len(self.X1), len(self.X)) if single else y)
+
+    def _warn_of_gaps(self, outputs: Outputs, each: list[Floats]) -> None:
+        """Say what missing outputs do to the indices. `each` has the blocks of each output."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            tables = [self._formula(y, Resamples(np.ones((1, y.shape[1])))) for y in each]
+        lost = np.isnan(np.vstack([x[key] for x in tables for key in self._captions()]))
+        self._warn_of_missing(outputs, lost, "indices")
+
     def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
         n, from_b = len(self.X1), self.blocks()
         check_rows(self.X, n * len(from_b))
+        each = [np.ascontiguousarray(y).reshape(-1, n) for y in outputs.values.T]
+        if np.isnan(outputs.values).any():
+            self._warn_of_gaps(outputs, each)
         check_outputs(outputs, n, self)
         if self._needs_centring:
             warn_if_far_from_zero(outputs.values[:n], self.function)
-        each = [np.ascontiguousarray(y).reshape(-1, n) for y in outputs.values.T]
         tables = [self._estimates_of(y) for y in each]
         if not layout.shape:
             return self._amended(each[0], tables[0])
@@ -204,6 +223,7 @@ class SobolDesign(SeveralOutputs):
         choice: Literal[1, 2] = 1,
         y_col: int | str = 0,
         y_dim3: int | str = 0,
+        **par: Any,
     ) -> "Axes":
         """Draw the indices less their bias, with their intervals, and return the Axes.
 
@@ -217,6 +237,8 @@ class SobolDesign(SeveralOutputs):
             2 draws the second-order indices of `sobolSalt`.
         y_col, y_dim3 : int or str
             One of several outputs, by name or by position from 0.
+        **par
+            R's `main`, `xlab`, `ylab`, `xlim` and `col`.
 
         Returns
         -------
@@ -243,7 +265,8 @@ class SobolDesign(SeveralOutputs):
             series = {caption: table.iloc[shown] for caption, table in series.items()}
             label += f": the {_MOST_PLOTTED} largest of {len(last):,}"
         title = dict(self.layout.outputs())[at] if title is None and at else title
-        return plot_indices(series, label, self._span, ax, ylim, title)
+        draw = partial(plot_indices, series, label, self._span, ax, ylim, title)
+        return with_parameters(par, ax, draw)
 
     def _sections(self) -> list[str]:
         """The paragraphs of R's print that follow the number of runs."""

@@ -64,7 +64,7 @@ def test_refused_outputs_change_nothing(function):
     for y, cause in (
         (x.y[1:], "shape"),
         (np.append(x.y[1:], np.inf), "infinite"),
-        (0 * x.y, "constant"),
+        (np.nan * x.y, "missing") if function == "morris" else (0 * x.y, "constant"),
     ):
         with pytest.raises(ValueError, match=cause):
             x.tell(y)
@@ -285,7 +285,7 @@ BACKWARDS = pd.Series([1, 2, 3], NAMES[::-1])
         (lambda: ps.sobolSalt(linear, A, B, "C"), "scheme must be one of"),
         (lambda: ps.soboljansen(linear, A, B, 1), "nboot must be 0, or 2"),
         (lambda: ps.soboljansen(linear, A, B, 1e13), "memory.*Lower nboot"),
-        (lambda: ps.soboljansen(linear, A, B, conf=95), "conf must be"),
+        (lambda: ps.soboljansen(linear, A, B, 50, conf=95), "conf must be"),
         (lambda: ps.soboljansen(linear, A, B, nboots=9), "Unknown arguments 'nboots'"),
         (lambda: ps.soboljansen(lambda X: 1e200 * linear(X), A, B), "Change its units"),
         (lambda: ps.soboljansen(linear, A, B).plot(choice=2), "choice must be 1"),
@@ -294,14 +294,14 @@ BACKWARDS = pd.Series([1, 2, 3], NAMES[::-1])
         (lambda: ps.sobol2002(lambda X: X, A, B), "one output at a time"),
         (lambda: ps.sobolmartinez(lambda X: linear(X) * np.nan, A, B), "missing in all"),
         (lambda: ps.morris(linear, 1, 4, OAT), "at least 2 inputs"),
-        (lambda: ps.morris(linear, 3, (9, 4), OAT), "r <= R"),
+        (lambda: ps.morris(linear, 3, (), OAT), "r must be a number"),
         (lambda: ps.morris(linear, 3, 1e13, OAT), "memory.*Lower r"),
         (lambda: ps.morris(linear, 3, 4, "oat"), "design must be a dict"),
-        (lambda: ps.morris(linear, 3, 4, OAT | {"jump": 2}), "unknown .* 'jump'"),
+        (lambda: ps.morris(linear, 3, 4, OAT | {"grid_jump": 2}), "repeated keys"),
         (lambda: ps.morris(linear, 3, 4, {"type": "simplex"}), "needs the key 'scale.factor'"),
         (lambda: ps.morris(linear, 3, 4, SIMPLEX, bsup=0.1), "does not fit"),
-        (lambda: ps.morris(linear, 3, 4, OAT, [0, 1, 0]), "not for 'X2'"),
-        (lambda: ps.morris(linear, 3, 4, OAT, [0, 0]), "binf must be one number"),
+        (lambda: ps.morris(linear, 3, 4, OAT, [0, 1, 0]), "equals bsup for 'X2'"),
+        (lambda: ps.morris(linear, 3, 4, OAT | {"levels": [6, 6]}), "must be one number"),
         (lambda: ps.morris(linear, NAMES, 4, OAT, bsup=BACKWARDS), "bsup .* another order"),
         (
             lambda: ps.fast99(linear, NAMES, 203, q_arg={x: [0, 1] for x in NAMES[::-1]}),
