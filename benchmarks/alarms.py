@@ -41,7 +41,8 @@ def neighbours(problem: Problem, seed: int, n: int) -> Any:
 def screening(problem: Problem, seed: int) -> Any:
     """The levels are quantiles of each input."""
     ends = np.quantile(problem.inputs.sample(500, seed), np.linspace(0.02, 0.98, 4), axis=0)
-    with ps.r.with_seed(seed):
+    # Repeated trajectories get a true warning, which is no check of outputs.
+    with ps.r.with_seed(seed), warnings.catch_warnings(action="ignore"):
         x = ps.morris(None, problem.inputs.d, 10, {"type": "oat", "levels": 4, "grid.jump": 2})
     return x.tell(problem.model(np.take_along_axis(ends, np.rint(3 * x.X).astype(int), axis=0)))
 

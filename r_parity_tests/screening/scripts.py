@@ -48,6 +48,8 @@ CASES = [
         for x in (oat(), simplex())
         for told in (False, True)
     ),
+    fast("counts", q="qbinom", q_arg={"size": 9, "prob": 0.3}),
+    fast("other laws", q=["qpois", "qt", "qlogis"], q_arg=[{"lambda": 4}, {"df": 9}, [0, 0.5]]),
     fast("missing outputs", 4, model="missing", q_arg=[0, 1], prints=False),
     Case(
         "morris, binf recycled",
