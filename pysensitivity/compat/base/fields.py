@@ -97,8 +97,13 @@ def as_table(value: Any) -> pd.DataFrame:
     return pd.DataFrame(value).astype(np.float64)
 
 
+def _as_whole(value: Any) -> Ints:
+    with np.errstate(invalid="raise"):  # A missing value has no whole number.
+        return as_floats(value).astype(np.int64)
+
+
 def as_positions(value: Any) -> Ints:
-    return as_floats(value).astype(np.int64) - 1
+    return _as_whole(value) - 1
 
 
 def as_subsets_by_size(groups: Any) -> list[Ints]:
@@ -133,7 +138,7 @@ _BY_TYPE: dict[Any, Field] = {
     dict[str, Any]: Field(as_named_list, raw=True),
     pd.DataFrame: Field(as_table),
     Floats: Field(as_floats),
-    Ints: Field(lambda value: as_vector(value).astype(np.int64)),
+    Ints: Field(lambda value: _as_whole(value).ravel()),
     list[Floats]: Field(lambda groups: [as_vector(group) for group in groups]),
 }
 

@@ -11,6 +11,12 @@ from ..base.fields import Fields
 from ..functions import FUNCTIONS
 from .r_object import RObject
 
+# The classes of results of R's package that may have no row in our table.
+_R_CLASSES = """
+delsa qosa sb sensiFdiv sensiHSIC sobolGP sobolmara sobolowen sobolrec sobolrep sobolroalhs
+sobolroauc sobolSmthSpl sobolTIIlo sobolTIIpf soboltouati support testHSIC VIM
+""".split()  # noqa: SIM905
+
 
 class NotAResultError(ValueError):
     """The object does not claim to come from any function that is ported."""
@@ -36,8 +42,9 @@ def convert(x: RObject, source: str) -> Any:
     plain = not classes and not x.marks("dim")
     if plain and isinstance(contents, np.ndarray) and _are_effects(contents):
         return contents
-    kind = f"a result of {rows[0][1]}" if rows else _kind(x)
-    raise (NotPortedError if rows else NotAResultError)(
+    makers = [rows[0][1]] if rows else [name for name in classes if name in _R_CLASSES]
+    kind = f"a result of {makers[0]}" if makers else _kind(x)
+    raise (NotPortedError if makers else NotAResultError)(
         f"{source} holds {kind}, not a result of a function that pysensitivity ports. Give one "
         "such result by itself; for other R objects, use the packages rdata or rpy2."
     )
