@@ -68,7 +68,7 @@ def test_a_failure_after_the_runs(cause, kind, monkeypatch):
         raise cause
 
     with monkeypatch.context() as patch:
-        patch.setattr(MonteCarlo, "estimates", fail)
+        patch.setattr(MonteCarlo, "analyse", fail)
         with pytest.raises(kind, match="outputs are kept") as caught:
             ps.shapley_effects(total, GAUSSIAN, **OPTIONS)
     np.testing.assert_allclose(caught.value.y, total(X), atol=1e-12)

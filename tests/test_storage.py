@@ -28,14 +28,14 @@ def assert_same(found, expected):
         assert type(found) is type(expected)
         for field in dataclasses.fields(expected):
             kept = None if field.name in CODE else getattr(expected, field.name)
-            if field.name == "tools":
+            if field.name in ("tools", "laws"):
                 kept = type(kept)()
-            if field.name == "loaded_points":
+            if field.name == "loaded_points" and isinstance(expected, ps.ShapleyDesign):
                 kept = expected.X
             assert_same(getattr(found, field.name), kept)
     elif isinstance(expected, pd.DataFrame):
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
-    elif isinstance(expected, list | dict):
+    elif isinstance(expected, list | tuple | dict):
         assert len(found) == len(expected)
         for key in expected if isinstance(expected, dict) else range(len(expected)):
             assert_same(found[key], expected[key])
@@ -84,7 +84,9 @@ def test_designs_of_every_format_can_be_told(name):
 
 
 def test_every_type_and_the_latest_format_have_files():
-    text = b"".join(zipfile.Path(x, "contents.json").read_bytes() for x in FILES.values())
+    text = b"".join(
+        zipfile.Path(x, "contents.json").read_bytes() for x in TESTS.glob("format*/**/*.npz")
+    )
     missing = [x.tag for x in (*RECORDS, *NATIVE) if f'"type": "{x.tag}"'.encode() not in text]
     assert missing == []
     assert (TESTS / f"format{VERSION}").is_dir()

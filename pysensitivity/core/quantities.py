@@ -93,6 +93,8 @@ QUANTITIES = {
     "sobol_first": shares("sobol_first", "First-order Sobol' index", _first_order, SHARE),
     "sobol_total": shares("sobol_total", "Total Sobol' index", _total, SHARE),
     "variance": Quantity("variance", "Variance", lambda x: x.variance[None]),
+    # An estimator of an event gives this beside the elements, which only tell p (1 − p).
+    "probability": Quantity("probability", "Probability", lambda x: x.variance[None] * np.nan),
     "explained": Quantity(
         "explained", "Explained share of the variance", lambda x: ratio(x.shared, x.variance)[None]
     ),

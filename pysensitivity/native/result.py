@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .. import arguments
 from ..core import quantities
@@ -17,19 +18,24 @@ from ..core.types import Floats
 from ..core.uncertainty import Interval
 from ..errors import listing, warn
 from ..storage import Saveable
+from ..validation.events import read_event
+from ..views.fit import plot_predictions
 from ..views.notebook import notebook_view
 from ..views.outputs import PlotKind, plot_quantity
 from ..views.pairs import plot_pairs
 from . import decisions, remarks
+from .analysis import KeptRuns
 from .decisions import DECISIONS
 from .method import Method
+from .prediction import Predictor
+from .probability import Probability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 QuantityName = Literal[
     "effects", "sobol_first", "sobol_total", "variance", "explained", "pooled",
-    "proportional", "interactions", "negligible",
+    "proportional", "interactions", "negligible", "probability",
 ]  # fmt: skip
 Subset = Iterable[str | int] | str | int
 
@@ -84,6 +90,9 @@ class ShapleyResult(Saveable):
     noise: bool = False
     surrogate: bool = False
     term_variances: Floats | None = None
+    predictor: Predictor | None = None
+    event_probability: Probability | None = None
+    runs: KeptRuns | None = None
 
     @property
     def estimator(self) -> str:
@@ -131,6 +140,12 @@ class ShapleyResult(Saveable):
         if (fit := self.estimates.fit) is None:
             return None
         return fit.learners[0] if self.outputs is None else pd.Series(fit.learners, self.outputs)
+
+    @property
+    def probability(self) -> float | pd.Series | None:
+        """The probability of the event; None without one. `to_frame("probability")` has more."""
+        chance = self.event_probability
+        return None if chance is None else self._by_output(chance.bounds[0])
 
     @property
     def pooled(self) -> pd.Series:
@@ -267,6 +282,112 @@ class ShapleyResult(Saveable):
         share = arguments.number(share, "share", 0, 1)
         return decisions.negligible(self._elements, self.names, self.confidence, share)
 
+    def event(
+        self,
+        *,
+        above: ArrayLike | None = None,
+        below: ArrayLike | None = None,
+        inputs: Any = None,
+        surrogate: Any = None,
+    ) -> "ShapleyResult":
+        """The effects and the probability of an event, from the same runs.
+
+        Parameters
+        ----------
+        above, below : number, or one for each output
+            The event is y > `above`, y < `below`, or both.
+        inputs, surrogate : optional
+            After loading, your own distribution or regressor again, if one was fitted.
+
+        Returns
+        -------
+        ShapleyResult
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> result = ps.shapley_effects(lambda X: X[:, 0], ps.Gaussian([0, 0], np.eye(2)), rng=1)
+        >>> round(result.event(above=1).probability, 2)
+        0.16
+        """
+        if (event := read_event(above, below)) is None:
+            raise TypeError("Name the event with above=, below= or both.")
+        if self.runs is None:
+            raise ValueError(
+                "This result has not kept its runs: they are too many, or an earlier release saved "
+                "it. Pass above= or below= to the function that made it."
+            )
+        return cast(ShapleyResult, self.runs.analysed_for(event, inputs, surrogate))
+
+    def predict(self, X: Any) -> Floats | pd.DataFrame:
+        """The values of the emulator or the regression. For an event too, they are those of y.
+
+        Parameters
+        ----------
+        X : array or data frame of shape (n, d)
+            A data frame is matched to the inputs by name. Far from the runs, a fit is a guess.
+
+        Returns
+        -------
+        ndarray of shape (n,), or a DataFrame with a column for each of several outputs
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0], np.eye(2))
+        >>> result = ps.shapley_effects(lambda X: X @ [1, 2], inputs, estimator="emulator", rng=1)
+        >>> result.predict([[1, 1]]).round(3).tolist()
+        [3.0]
+        """
+        y = self._fitted()(X)
+        if self.outputs is None:
+            return y[:, 0]
+        return pd.DataFrame(y, X.index if isinstance(X, pd.DataFrame) else None, self.outputs)
+
+    def plot_fit(
+        self, ax: "Axes | None" = None, title: str | None = None, *, output: Any = None
+    ) -> "Axes":
+        """Draw each run's prediction, by a fit that had not seen it, against its output.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+        title : str, optional
+        output : label, optional
+            One of several outputs; by default the first.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> inputs = ps.Gaussian([0, 0], np.eye(2))
+        >>> result = ps.shapley_effects(lambda X: X @ [1, 2], inputs, estimator="emulator", rng=1)
+        >>> ax = result.plot_fit()
+        """
+        fit, labels = self._fitted(), ["y"] if self.outputs is None else list(self.outputs)
+        if output is not None and output not in labels:
+            raise ValueError(f"output must be one of {listing(labels)}; got {output!r}.")
+        j, lines = 0 if output is None else labels.index(output), []
+        if self.event_probability is not None:
+            event = self.event_probability.event.of_output(j)
+            lines = [event.above[0], event.below[0]]
+        runs = (fit.observed[:, j], fit.out_of_fold[:, j])
+        return plot_predictions(*runs, str(labels[j]), lines, ax, title)
+
+    def _fitted(self) -> Predictor:
+        if self.predictor is None:
+            raise ValueError(
+                "This result holds no fit: its estimator makes none, or an earlier release saved "
+                'it. Use estimator="emulator", or the regression of shapley_effects_from_data.'
+            )
+        return self.predictor
+
     def to_frame(self, quantity: QuantityName = "effects") -> pd.DataFrame:
         """A quantity with its `std_error`, and the bounds `low` and `high` of its interval.
 
@@ -277,7 +398,7 @@ class ShapleyResult(Saveable):
             "interactions", as the attributes of those names. "proportional" gives proportional
             marginal effects, which are 0 for an input that the model never reads, however
             correlated it is. "negligible" gives, for each number of inputs, those that cost least
-            to fix, with the share of the variance that is then lost.
+            to fix, with the share of the variance that is then lost. An event has "probability".
 
         Returns
         -------
@@ -371,6 +492,10 @@ class ShapleyResult(Saveable):
         return quantity.interval(self._elements, self.confidence)
 
     def _named(self, name: str) -> Interval:
+        if name == "probability":
+            if self.event_probability is None:
+                raise ValueError("Only an event has a probability. Call event(above=...) first.")
+            return self.event_probability.interval
         if name == "explained" and not self.noise:
             raise ValueError("The explained share is estimated only with noise=True.")
         bounds = self._interval(QUANTITIES[name])
@@ -431,9 +556,10 @@ class ShapleyResult(Saveable):
 
     def _heading(self) -> str:
         how = [self.estimator, self.aggregation, self.variant, self.surrogate and "surrogate"]
+        event = f" of the event {self.event_probability.event}" if self.event_probability else ""
         size = f"cost {self.cost:,}" if self.rows is None else f"{self.rows:,} rows"
         return (
-            f"Shapley effects ({', '.join(dict.fromkeys(x for x in how if x))}), {size}, "
+            f"Shapley effects{event} ({', '.join(dict.fromkeys(x for x in how if x))}), {size}, "
             f"{100 * self.confidence:g}% intervals"
         )
 
@@ -448,7 +574,7 @@ class ShapleyResult(Saveable):
         notes += decisions.what_can_be_fixed(self._elements, self.names, self.confidence)
         if self.noise:
             notes.insert(0, remarks.explained(self._named("explained")))
-        return notes
+        return [str(self.event_probability), *notes] if self.event_probability else notes
 
     def __repr__(self) -> str:
         table = self.to_frame().to_string(float_format="{:.4f}".format, max_rows=self._most_rows())

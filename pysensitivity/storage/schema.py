@@ -28,6 +28,7 @@ class Record(NamedTuple):
     Where the class calls a field otherwise, `renamed` has the field, the attribute and the keyword.
     `defaults` has the fields that came later, with the values that they take where a file lacks
     them. A field at its default is not written, so an older release can still open the file.
+    `unsaved` has keywords that a file never holds, with the values that they take on loading.
     """
 
     tag: str
@@ -35,6 +36,7 @@ class Record(NamedTuple):
     fields: str
     renamed: tuple[tuple[str, str, str], ...] = ()
     defaults: Mapping[str, Any] = MappingProxyType({})
+    unsaved: Mapping[str, Any] = MappingProxyType({})
 
     def fields_of(self, value: Any) -> dict[str, Any]:
         attributes = {name: attribute for name, attribute, _ in self.renamed}
@@ -51,7 +53,7 @@ class Record(NamedTuple):
             raise ValueError(f"its {self.tag} lacks the fields {sorted(lacking)}")
         if unknown := set(fields) - {*self.fields.split(), *self.defaults}:
             raise NewerFileError(f"a {self.tag} with the fields {sorted(unknown)}")
-        fields = deepcopy(dict(self.defaults)) | fields
+        fields = deepcopy({**self.defaults, **self.unsaved}) | fields
         keywords = {name: keyword for name, _, keyword in self.renamed}
         return self.find_class()(**{keywords.get(name, name): x for name, x in fields.items()})
 
@@ -62,6 +64,45 @@ class Record(NamedTuple):
     def describes(self, kind: type) -> bool:
         return f"{kind.__module__}.{kind.__qualname__}" == f"{_PACKAGE}.{self.home}"
 
+
+_TOLD = {"event": None, "y": None, "output_labels": None, "first_new": 0}
+
+_FITS = (
+    Record(
+        "predictor",
+        "native.prediction.Predictor",
+        "reader functions loadings offset observed out_of_fold",
+    ),
+    Record("numeric_columns", "native.prediction.NumericColumns", "names"),
+    Record("expansion", "core.fitting.expansion.Expansion", "basis terms coefficients"),
+    # Only an analysis needs the laws of the inputs, which are large.
+    Record("basis", "core.fitting.basis.Basis", "families categorical plain", unsaved={"laws": []}),
+    Record(
+        "polynomials", "core.fitting.basis.Polynomials", "column ranks warp centres norms kurtosis"
+    ),
+    Record("warp", "core.fitting.basis.Warp", "kind unit centre width"),
+    Record(
+        "transformation",
+        "core.fitting.transformations.Transformation",
+        "column function penalty centre spread",
+    ),
+    Record("combination", "core.fitting.transformations.Combination", "basis numbers weights"),
+    Record("spline", "core.fitting.transformations.Spline", "centre spread sloped knots weights"),
+    Record("link", "core.fitting.links.Link", "index knots heights"),
+    Record("process_mean", "core.fitting.learners.ProcessMean", "basis kriging"),
+    Record("kriging", "core.fitting.gaussian_process.Kriging", "lengths centres weights mean"),
+    Record("exponential", "core.fitting.learners.Exponential", "exponent centre zero"),
+    Record("blend", "core.fitting.learners.Blend", "functions weights"),
+    Record("run_table", "core.fitting.learners.RunTable", "X y elsewhere"),
+    Record("unscaled", "native.emulator.boundary.Unscaled", "function scale"),
+    Record("output_scale", "native.emulator.boundary.OutputScale", "centre width"),
+    Record(
+        "regressor",
+        "native.emulator.regressors.FittedRegressor",
+        "kind names scale offset",
+        unsaved={"model": None},
+    ),
+)
 
 NATIVE = (
     Record(
@@ -75,7 +116,17 @@ NATIVE = (
         "native.known.design.ShapleyDesign",
         "plans names groups confidence noise surrogate distribution points",
         renamed=(("points", "X", "loaded_points"),),
+        defaults=_TOLD,
     ),
+    Record(
+        "kept_design",
+        "native.known.finishing.KeptDesign",
+        "plans names groups confidence noise surrogate distribution points",
+        renamed=(("points", "loaded_points", "loaded_points"),),
+        defaults=_TOLD,
+    ),
+    Record("event", "core.events.Event", "above below"),
+    Record("probability", "native.probability.Probability", "event bounds"),
     Record(
         "sample_options",
         "native.data.estimator.SampleOptions",
@@ -100,5 +151,7 @@ NATIVE = (
         "native.result.ShapleyResult",
         "method estimates names groups outputs scale cost rows confidence variant noise surrogate "
         "term_variances",
+        defaults={"predictor": None, "event_probability": None, "runs": None},
     ),
+    *_FITS,
 )

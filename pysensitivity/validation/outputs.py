@@ -13,6 +13,11 @@ from .columns import all_floats, as_frame, encode, refuse_missing
 from .output_checks import varies, warn_of_runs, warn_of_total_row, warn_of_values
 from .table import Table
 
+CONTINUOUS_OUTPUT = (
+    "If it marks a failure, give the continuous quantity behind it to the Python interface, with "
+    "the limit as above= or below=: every run then tells how near it came."
+)
+
 
 class Outputs(NamedTuple):
     """`values` is rows by outputs. `names` is None for a single output.
@@ -31,6 +36,9 @@ class Outputs(NamedTuple):
     def axis(self) -> pd.Index | None:
         """What to call the outputs in a result."""
         return pd.Index(self.names) if self.labels is None and self.names else self.labels
+
+    def rows(self, chosen: Any) -> "Outputs":
+        return self._replace(values=self.values[chosen])
 
     def labelled(self) -> Any:
         """A vector for a single output, and otherwise a DataFrame with their labels."""
@@ -137,6 +145,14 @@ def design_outputs(
 
     With `noise`, the user has said that the model is random.
     """
+    outputs = ordered_outputs(y, n, several)
+    refuse_failed_runs(outputs, "y", design)
+    warn_of_runs(design.X, outputs.values, "y", outputs.names, noise=noise)
+    return outputs
+
+
+def ordered_outputs(y: Any, n: int, several: bool) -> Outputs:
+    """The outputs of `n` points, unless their labels show that they are in another order."""
     outputs = read_outputs(y, "y", n, several)
     if isinstance(y, pd.Series | pd.DataFrame) and _out_of_order(y.index):
         raise ValueError(
@@ -144,8 +160,6 @@ def design_outputs(
             "If the index numbers them, sort y by that number, as y.sort_index() does for whole "
             "numbers. If y is in order already, pass y.to_numpy()."
         )
-    refuse_failed_runs(outputs, "y", design)
-    warn_of_runs(None if noise else design.X, outputs.values, "y", outputs.names)
     return outputs
 
 
@@ -166,10 +180,10 @@ def refuse_failed_runs(outputs: Outputs, name: str, design: Any) -> None:
     if rows.size:
         raise ModelError(
             f"{name} has missing or infinite values (NaN or inf) in {len(rows):,} of "
-            f"{len(outputs.values):,} rows: {listing(rows)} (counted from 0). Rows cannot be "
-            "dropped from a design. This error keeps the design as .design, the outputs as .y and "
-            "these rows as .rows: fix those outputs, then call error.design.tell(error.y)."
-            + getattr(design, "advice_on_failed_runs", ""),
+            f"{len(outputs.values):,} rows: {listing(rows)} (counted from 0). This error "
+            "keeps the design as .design, the outputs as .y and these rows as .rows: fix those "
+            "outputs, then call error.design.tell(error.y). "
+            + getattr(design, "advice_on_failed_runs", "Rows cannot be dropped from a design."),
             design,
             outputs.plain(),
             rows,
@@ -186,6 +200,8 @@ def varying_outputs(outputs: Outputs, name: str, design: Any = None, n: int | No
         f"{where} is constant ({values[0, 0]:.15g} in {rows}, up to rounding), so it has no "
         "variance to share among the inputs. Check that it is the output you meant."
     )
+    if values[0, 0] in (0, 1):
+        message += f" {CONTINUOUS_OUTPUT}"
     if design is None:
         raise ValueError(message)
     raise ModelError(message, design, outputs.plain(), np.empty(0, np.int64))

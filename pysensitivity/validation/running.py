@@ -106,8 +106,9 @@ def run_model(
     several: bool = False,
     workers: Workers = _ONE_WORKER,
     known: Outputs | None = None,
+    finite: bool = True,
 ) -> Outputs:
-    """The finite outputs at the `n` points of `design`, or a ModelError that carries it.
+    """The outputs at the `n` points of `design`, or a ModelError that carries it.
 
     `batches` has the points that follow those whose outputs are already `known`. After a failure
     no new batch starts, and those that other workers have started are awaited and kept.
@@ -132,7 +133,8 @@ def run_model(
         )
     if collector.failures:
         _fail(collector, design)
-    refuse_failed_runs(collector.outputs, "The model's output", design)
+    if finite:
+        refuse_failed_runs(collector.outputs, "The model's output", design)
     return collector.outputs
 
 

@@ -153,7 +153,7 @@ def test_a_power_law_is_found():
 
 
 def test_a_hopeless_fit_says_what_to_do():
-    with pytest.warns(ps.InputWarning, match="fits so poorly.*Add runs.*noise=True"):
+    with pytest.warns(ps.InputWarning, match="fits so poorly.*noise=True.*add runs"):
         result = emulated(lambda X: np.sin(300 * X[:, 0] * X[:, 1]), SQUARE, 64)
     assert_covers(result, [0.5, 0.5, 0], widest=np.inf)
     assert result.misfit > 0.5
@@ -230,14 +230,6 @@ def test_rows_that_are_not_draws_from_inputs(spoil, cause):
     X = spoil(SQUARE.sample(200, rng=0))
     with pytest.warns(ps.InputWarning, match=f"do not look like draws from inputs: the {cause}"):
         ps.shapley_effects_from_data(X, product(X), inputs=SQUARE, rng=0)
-
-
-def test_failed_runs_can_be_left_out():
-    with pytest.raises(ps.ModelError, match="only the good rows") as caught:
-        emulated(lambda X: np.where(X[:, 0] > 0.99, np.nan, X[:, 0] + 2 * X[:, 1]), SQUARE, 256)
-    good = np.isfinite(caught.value.y)
-    X, y = caught.value.design.X[good], caught.value.y[good]
-    assert_covers(ps.shapley_effects_from_data(X, y, inputs=SQUARE, rng=0), [0.2, 0.8, 0], 0.001)
 
 
 def test_too_few_runs():

@@ -5,10 +5,11 @@ scikit-learn's regressor builds the kernel's derivative for each length as a mat
 several times slower, and it reports a length at its bound through the process-wide warnings.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_solve, lapack
+from scipy.linalg import cho_solve, lapack, solve_triangular
 
 from ..types import Floats
 
@@ -20,21 +21,25 @@ _LENGTHS, _NUGGETS = (0.05, 1e4), (1e-12, 10.0)
 
 def matern(first: Floats, second: Floats) -> Floats:
     """The Matérn 5/2 correlations (4.17) of points that are in units of their length scales."""
-    distances = _distances(first, second)
-    found = distances / 3
-    found += 1
-    found *= distances
-    found += 1
-    found *= np.exp(np.negative(distances, out=distances), out=distances)
-    return found
+    left, right = _factors(first, second)
+    return _matern_of(squares := left @ right, np.empty_like(squares))
 
 
-def _distances(first: Floats, second: Floats) -> Floats:
-    """√5 times the distances, whose squares come from one product of matrices."""
+def _factors(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """Two matrices whose product is five times the squared distances."""
     left = np.column_stack([first, np.square(first).sum(axis=1), np.ones(len(first))])
     right = np.vstack([-2 * second.T, np.ones(len(second)), np.square(second).sum(axis=1)])
-    squares = left @ (5 * right)
-    return np.sqrt(np.abs(squares, out=squares), out=squares)
+    return left, 5 * right
+
+
+def _matern_of(squares: Floats, scratch: Floats) -> Floats:
+    """(1 + r + r²/3) exp(−r), in the place of r². Fresh arrays would double the time."""
+    distances = np.sqrt(np.abs(squares, out=squares), out=scratch)
+    squares *= 1 / 3
+    squares += distances
+    squares += 1
+    squares *= np.exp(np.negative(distances, out=scratch), out=scratch)
+    return squares
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +60,7 @@ class Kernel:
 
 @dataclass(frozen=True, eq=False)
 class Kriging:
-    """The posterior mean (2.25)."""
+    """The posterior mean (2.25). `weights` may have a column for each of several functions."""
 
     lengths: Floats
     centres: Floats
@@ -63,9 +68,75 @@ class Kriging:
     mean: float
 
     def __call__(self, points: Floats) -> Floats:
+        left, right = _factors(points / self.lengths, self.centres)
         step = max(_VALUES_AT_ONCE // len(self.centres), 64)
-        blocks = np.split(points / self.lengths, range(step, len(points), step))
-        return np.concatenate([matern(x, self.centres) @ self.weights for x in blocks]) + self.mean
+        values = np.empty((len(points), *self.weights.shape[1:]))
+        buffers = np.empty((2, step, len(self.centres)))
+        for start in range(0, len(points), step):
+            squares, scratch = buffers[:, : len(points) - start]
+            np.matmul(left[start : start + step], right, out=squares)
+            values[start : start + step] = _matern_of(squares, scratch) @ self.weights
+        return values + self.mean
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The process given the outputs `y` at some `points`, with the likeliest variance."""
+
+    kernel: Kernel
+    points: Floats
+    y: Floats
+
+    @cached_property
+    def mean(self) -> Kriging:
+        return self.kernel.fit(self.points, self.y)
+
+    @cached_property
+    def amplitude(self) -> float:
+        """The variance of the process before any run."""
+        return max(float((self.y - self.y.mean()) @ self.mean.weights) / len(self.y), 1e-200)
+
+    @property
+    def noise(self) -> float:
+        """The standard deviation of the nugget."""
+        return float(np.sqrt(self.amplitude * self.kernel.nugget))
+
+    @property
+    def deviance(self) -> float:
+        """−2 log likelihood, but for a constant."""
+        logarithms = np.log(self.amplitude) - 2 * np.log(self._whitening.diagonal())
+        return float(logarithms.sum())
+
+    @cached_property
+    def left_out(self) -> tuple[Floats, Floats]:
+        """Each run's error if it is left out (5.12), and the standard deviation of that error."""
+        precisions = np.square(self._whitening).sum(axis=0)
+        return self.mean.weights / precisions, np.sqrt(self.amplitude / precisions)
+
+    def variance(self, points: Floats) -> Floats:
+        """(2.26), nugget included."""
+        whitened = replace(self.mean, weights=self._whitening.T, mean=0.0)(points)
+        known = np.einsum("ij,ij->i", whitened, whitened)
+        return self.amplitude * ((1 - known).clip(0) + self.kernel.nugget)
+
+    def covariance(self, points: Floats, also_given: Floats) -> Floats:
+        """(2.24), if there were runs at some more points too. Their outputs would not matter."""
+        scaled, joint = points / self.kernel.lengths, np.vstack([self.points, also_given])
+        cross = matern(joint / self.kernel.lengths, scaled)
+        known = solve_triangular(self.kernel.root(joint), cross, lower=True, check_finite=False)
+        return self.amplitude * (matern(scaled, scaled) - known.T @ known)
+
+    def error_draws(self, anchors: Floats, count: int, rng: np.random.Generator) -> Kriging:
+        """Draws of the process less its mean, exact at the `anchors` and interpolated elsewhere."""
+        joint = np.vstack([self.points, anchors])
+        normals = np.sqrt(self.amplitude) * rng.standard_normal((len(joint), count))
+        normals[: len(self.points)] = 0
+        weights = solve_triangular(self.kernel.root(joint).T, normals, check_finite=False)
+        return Kriging(self.kernel.lengths, joint / self.kernel.lengths, weights, 0.0)
+
+    @cached_property
+    def _whitening(self) -> Floats:
+        return np.asarray(lapack.dtrtri(self.kernel.root(self.points), lower=True)[0])
 
 
 def tune_kernel(points: Floats, y: Floats) -> Kernel:
@@ -88,7 +159,7 @@ def tune_kernel(points: Floats, y: Floats) -> Kernel:
 def _deviance(logarithms: Floats, points: Floats, y: Floats) -> tuple[float, Floats]:
     """−2 log likelihood (5.8) for each row, at the best variance, and its gradient (5.9)."""
     n, scaled, nugget = len(y), points / np.exp(logarithms[:-1]), np.exp(logarithms[-1])
-    distances = _distances(scaled, scaled)
+    distances = np.sqrt(np.abs(np.matmul(*_factors(scaled, scaled))))
     decay = np.exp(-distances)
     slopes = (1 + distances) * decay
     root = _root(slopes + np.square(distances) / 3 * decay, nugget)

@@ -115,6 +115,17 @@ class Exponential:
 
 
 @dataclass(frozen=True, eq=False)
+class Blend:
+    """A weighted sum of functions."""
+
+    functions: list[Function]
+    weights: Floats
+
+    def __call__(self, X: Floats) -> Floats:
+        return self.weights @ [function(X) for function in self.functions]
+
+
+@dataclass(frozen=True, eq=False)
 class RunTable:
     """The outputs `y` at the points `X`, and `elsewhere` at any other point."""
 

@@ -53,13 +53,17 @@ class EmulatorOfRuns(SampleEstimator):
             _warn_if_unlike(X, space.fresh, sample.table.names)
         runs = Training(
             X=X[rows],
+            names=sample.table.names,
+            outputs=observed.outputs.rows(rows),
             centred=centred._replace(y=centred.y[rows]),
             space=space,
             regressor=sample.regressor,
             noise=sample.options.noise,
             progress=sample.workers.progress,
         )
-        return Answer(emulator_method(sample.players.count), emulate(runs, sample.players, rng))
+        return Answer(
+            emulator_method(sample.players.count), emulate(runs, sample.players, rng).elements
+        )
 
 
 def _warn_if_unlike(X: Floats, draws: Floats, names: list[str]) -> None:

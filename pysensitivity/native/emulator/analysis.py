@@ -1,47 +1,90 @@
-"""From emulators to the elements of the model, with the error of the fit."""
+"""The emulator from end to end: fit the runs, analyse the fit for a target, and advise."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...core.elements import Elements, Fit
-from ...core.fitting.learners import bounded, held_constant
-from ...core.fitting.model_selection import EXACT_FIT
+from ...core.events import Event
+from ...core.fitting.learners import Function, RunTable
 from ...core.grids import is_full_grid
 from ...core.players import Players
-from ...core.types import Ints
-from ...errors import warn
+from ...core.types import Floats, Ints
+from ...validation.events import check_outputs, indicators, refuse_unseen
+from ...views.progress import progress_bar
+from ..analysis import Analysis
 from ..factorial import enumerated
-from ..many_outputs import aligned, output_blocks, side_by_side
-from ..subset_tables import lists_subsets
-from .fit_errors import LEAST_ALLOWANCE, FitErrors, with_extrapolation_error
-from .fitting import Emulator, Training, fit_emulators
-from .integration import FEW_POINTS, cheap_design, elements_of, extrapolated_parts
+from ..many_outputs import aligned, side_by_side
+from ..prediction import PLOTTED_RUNS, NumericColumns, Predictor
+from ..probability import Probability
+from .advice import Advice, refuse_indicators
+from .boundary import best_boundary
+from .events import analyse_event
+from .fit_errors import LEAST_ALLOWANCE
+from .fitting import Training, fit_emulators
+from .variance import analyse_variance
 
-_HIDDEN_VARIANCE = 1.5  # A third of the variance then lies beyond the new points; set by judgement.
-_POOR_FIT, _USELESS_FIT = 0.05, 0.5  # These allowances only choose the words of the advice.
 
-
-def emulate(runs: Training, players: Players, rng: np.random.Generator) -> Elements:
-    """Fit the runs, and analyse the variance of the fit."""
-    if not runs.noise and (exact := _enumerated(runs, players)) is not None:
-        return exact
+def emulate(
+    runs: Training,
+    players: Players,
+    rng: np.random.Generator,
+    event: Event | None = None,
+    confidence: float = 0.95,
+) -> Analysis:
+    """The analysis of the outputs' variance, or of an event, whose elements are in units of 1."""
+    if not runs.noise and (grid := _grid(runs, players)) is not None:
+        return _of_every_point(runs, players, *grid, event)
     with threadpool_limits(1):  # The number of threads would change the rounding.
-        emulators = fit_emulators(runs, rng)
-        if len(emulators[0].outputs) > 1:
-            blocks = _of_many(emulators[0], runs, players, rng)
-        else:
-            each = aligned([_of_one(emulator, runs, players, rng) for emulator in emulators])
-            blocks = zip((emulator.outputs for emulator in emulators), each, strict=True)
-        elements = side_by_side(blocks, len(runs.centred.varying))
-    assert elements.fit is not None
-    return replace(elements, notes=_advice(elements.fit.allowance.max(), runs.noise))
+        if event is None:
+            return _of_variance(runs, players, rng)
+        return _of_event(runs, players, rng, event, confidence)
 
 
-def _enumerated(runs: Training, players: Players) -> Elements | None:
-    """The exact elements, if the model has been run at every point that the inputs have."""
+def _of_variance(runs: Training, players: Players, rng: np.random.Generator) -> Analysis:
+    refuse_indicators(runs)
+    emulators, advice, count = fit_emulators(runs, rng), Advice(runs), len(runs.centred.varying)
+    elements = side_by_side(analyse_variance(emulators, runs, players, rng, advice), count)
+    functions, loadings, out_of_fold = [], [], np.zeros(runs.centred.y.shape)
+    for emulator in emulators:
+        functions += [component.function for component in emulator.components]
+        loadings.append(np.zeros((len(emulator.components), count)))
+        loadings[-1][:, emulator.outputs] = emulator.loadings
+        out_of_fold[:, emulator.outputs] = emulator.out_of_fold
+    predictor = _predictor(runs, functions, np.vstack(loadings), out_of_fold)
+    return Analysis(replace(elements, notes=advice.given(elements, out_of_fold)), predictor)
+
+
+def _of_event(
+    runs: Training, players: Players, rng: np.random.Generator, event: Event, confidence: float
+) -> Analysis:
+    check_outputs(event, runs.outputs)
+    outputs, count = np.flatnonzero(runs.centred.varying), len(runs.centred.varying)
+    functions, out_of_fold, bounds = [], np.zeros(runs.centred.y.shape), np.full((4, count), np.nan)
+    each, advice = {}, Advice(runs)
+    with progress_bar(len(outputs), "events", runs.progress) as bar:
+        for j in outputs.tolist():
+            boundary = best_boundary(runs, j, event, rng)
+            function, out_of_fold[:, j] = boundary.prediction
+            functions.append(function)
+            if (analysis := analyse_event(boundary, players, confidence, rng)) is not None:
+                each[j], bounds[:, j] = analysis.elements, np.ravel(analysis.probability)
+                advice.add(analysis.sampled, analysis.elements, boundary.extrapolation)
+            bar.update(1)
+    remedy = "The emulator of those runs does not cross it either."
+    refuse_unseen(event, runs.outputs, np.isfinite(bounds[0]), remedy)
+    blocks = zip(np.array(list(each))[:, None], aligned(list(each.values())), strict=True)
+    elements = side_by_side(blocks, count)
+    return Analysis(
+        replace(elements, notes=advice.given(elements, out_of_fold, event)),
+        _predictor(runs, functions, np.eye(count)[outputs], out_of_fold),
+        Probability(event, bounds),
+    )
+
+
+def _grid(runs: Training, players: Players) -> tuple[Ints, Floats] | None:
+    """Each run's levels and chance, if the runs are all the points that the inputs have."""
     if runs.space.combinations != len(runs.X) or len(runs.X) << players.count > 1 << 29:
         return None
     laws = list(zip(runs.space.laws, runs.X.T, strict=True))
@@ -50,55 +93,30 @@ def _enumerated(runs: Training, players: Players) -> Elements | None:
     codes = np.array([np.searchsorted(law.values, x) for law, x in laws])
     if not is_full_grid(codes, [len(law.values) for law, _ in laws]):
         return None
-    weights = np.prod([law.weights[code] for (law, _), code in zip(laws, codes, strict=True)], 0)
-    none = np.zeros(len(runs.centred.varying))
+    return codes, np.prod([law.weights[x] for (law, _), x in zip(laws, codes, strict=True)], 0)
+
+
+def _of_every_point(
+    runs: Training, players: Players, codes: Ints, chances: Floats, event: Event | None
+) -> Analysis:
+    centred, probability, none = runs.centred, None, np.zeros(len(runs.centred.varying))
+    if event is not None:
+        centred = indicators(event, runs.outputs, "The inputs have no other points.")
+        value = chances @ event.holds(runs.outputs.values)
+        probability = Probability(event, np.array([value, none, value, value]))
     fit = Fit(none, none + LEAST_ALLOWANCE, ["table of every point"] * len(none))
-    return replace(enumerated(codes, players, runs.centred, weights), fit=fit)
+    elements: Elements = replace(enumerated(codes, players, centred, chances), fit=fit)
+    tables: list[Function] = [RunTable(runs.X, y, np.nan) for y in runs.centred.y.T]
+    return Analysis(
+        elements, _predictor(runs, tables, np.eye(len(none)), runs.centred.y), probability
+    )
 
 
-def _of_one(
-    emulator: Emulator, runs: Training, players: Players, rng: np.random.Generator
-) -> Elements:
-    """If much of the variance lies where no new point came, only an exact fit is believed."""
-    (fit,), where, doubt = emulator.components, (runs.space, players, rng), 0.0
-    function, misfit = fit.function, fit.loss / fit.y.var()
-    elements = elements_of(function, misfit, *where)
-    if elements.fit is not None:  # The elements came from a regression, which may miss some too.
-        doubt = float(elements.fit.allowance[0])
-    if misfit >= EXACT_FIT:
-        if not elements.variance[0, 0] < _HIDDEN_VARIANCE * fit.fresh[0].var():
-            function, unbounded = bounded(function, fit.fresh[0]), elements
-            elements = elements_of(function, misfit, *where)
-            first, second = (x.parts[:, 0] / x.shared[0] for x in (unbounded, elements))
-            doubt += 2 * float(np.abs(np.nan_to_num(first - second, nan=1)).max())
-        beyond = extrapolated_parts(function, runs.X, *where)
-        elements = with_extrapolation_error(elements, beyond, np.array([misfit]))
-    return FitErrors(emulator, runs, players, rng).added_to(elements, np.array([0]), doubt)
-
-
-def _of_many(
-    emulator: Emulator, runs: Training, players: Players, rng: np.random.Generator
-) -> Iterator[tuple[Ints, Elements]]:
-    """The components are run once, and give the outputs a block at a time."""
-    design, count = cheap_design(runs.space, players, FEW_POINTS, rng), len(emulator.outputs)
-    functions = [bounded(fit.function, fit.fresh[0]) for fit in emulator.components]
-    held = [held_constant(function, runs.X) for function in functions]
-    values, inside = np.hsplit(design.outputs(*functions, *held), 2)
-    errors = FitErrors(emulator, runs, players, rng)
-    for block in output_blocks(np.ones(count, bool), 2 * FEW_POINTS):
-        elements = design.elements(values @ (loadings := emulator.loadings[:, block]))
-        elements = elements if lists_subsets(players.count, count) else elements.with_ends_only()
-        beyond = elements.parts[:, 0] - design.elements(inside @ loadings).parts[:, 0]
-        elements = with_extrapolation_error(elements, beyond, errors.misfit[block])
-        yield emulator.outputs[block], errors.added_to(elements, block)
-
-
-def _advice(allowance: float, noise: bool) -> list[str]:
-    if not allowance > _POOR_FIT:
-        return ["The intervals include the emulator's error."]
-    remedy = "Add runs: a larger budget with the same rng starts with the same points."
-    if not noise:
-        remedy += " If the model is random, pass noise=True."
-    if allowance > _USELESS_FIT:
-        warn(f"The emulator fits so poorly that the effects mean little. {remedy}")
-    return [f"The fit is poor, so the intervals, which include its error, are wide. {remedy}"]
+def _predictor(
+    runs: Training, functions: list[Function], loadings: Floats, out_of_fold: Floats
+) -> Predictor:
+    """From functions and predictions of the centred outputs."""
+    (_, scale, offset, _), rows = runs.centred, slice(PLOTTED_RUNS)
+    observed, predicted = runs.outputs.values[rows].copy(), out_of_fold[rows] * scale + offset
+    reader = NumericColumns(runs.names)
+    return Predictor(reader, functions, loadings * scale, offset, observed, predicted)

@@ -39,8 +39,9 @@ class FitErrors:
     ) -> None:
         self._emulator, self._runs, self._players = emulator, runs, players
         y = runs.centred.y[:, emulator.outputs]
-        self._residuals, self._variance = y - emulator.out_of_fold, y.var(axis=0)
-        self.misfit = np.square(self._residuals).mean(axis=0) / self._variance
+        mean = partial(np.average, axis=0, weights=runs.weights)
+        self._residuals, self._variance = y - emulator.out_of_fold, mean(np.square(y - mean(y)))
+        self.misfit = mean(np.square(self._residuals)) / self._variance
         X, fresh = runs.X[:_MOST_RUNS], runs.space.fresh[:_FRESH_POINTS]
         self._values = np.column_stack([fit.function(X) for fit in emulator.components])
         targets = np.array([fit.fresh[0, : len(fresh)] for fit in emulator.components])
@@ -54,6 +55,8 @@ class FitErrors:
         self._supports = players.holding(basis.supports(terms))
         self._subsets = choose_subsets(players.count, 1 << 20, len(emulator.outputs), rng)
         self._starts = np.unique(np.arange(_REPLICATES) * len(X) // _REPLICATES)
+        if runs.clusters is not None:
+            self._starts = np.unique(np.searchsorted(runs.clusters, runs.clusters[self._starts]))
 
     def added_to(self, elements: Elements, block: Ints, least: float = 0) -> Elements:
         """The `elements` of a block of g's outputs as the model's, with at `least` an allowance."""
@@ -66,6 +69,7 @@ class FitErrors:
             errors.table[:, 0] = errors.variance[0] = noise
             nearest = nearest_rows(runs.X, elements.parts[self._players.of_column, 0].sum(axis=1))
             structure = np.array([missed_structure(column, nearest) for column in residuals.T])
+            structure *= runs.clusters is None  # The runs of a cluster have their noise in common.
             # The last part allows for a term that was too weak to be selected; set by judgement.
             lost = np.maximum((FOLDS - 1) * instability, structure) + 8 * noise / len(runs.X)
             total = signal + lost
@@ -91,6 +95,8 @@ class FitErrors:
             r, loading = self._residuals[:_MOST_RUNS, j], self._emulator.loadings[:, j]
             means = regressions.solve(loading @ self._cross) @ self._terms
             moves = 2 * r * (self._values @ loading - means) + self._runs.noise * np.square(r)
+            if self._runs.weights is not None:
+                moves *= self._runs.weights[:_MOST_RUNS]
             sums.append(np.add.reduceat(moves, self._starts, axis=1))
         return np.stack(sums, axis=-1)
 

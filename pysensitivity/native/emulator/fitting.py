@@ -1,5 +1,6 @@
 """From runs to emulators: functions that predict, with their residuals out of fold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from ...core.fitting.basis import Basis, choose_basis
 from ...core.fitting.model_selection import Candidate, cross_validate, select_model
 from ...core.types import Floats, Ints
-from ...validation.outputs import Centred
+from ...validation.outputs import Centred, Outputs
 from ...views.progress import progress_bar
 from ..subset_tables import principal_components
 from .input_space import InputSpace
@@ -21,14 +22,30 @@ _SEPARATE_UP_TO = 8  # To save time, more outputs are emulated through their pri
 
 @dataclass(frozen=True, kw_only=True)
 class Training:
-    """Runs at the points `X`. `regressor` is the checked argument `surrogate`."""
+    """Runs at the points `X`. `regressor` is the checked argument `surrogate`.
+
+    `told` says that the user has matched the `outputs` to the points, and so may have erred.
+    The runs of a table may have `weights`, of mean 1, and ascending `clusters`; a `fitter` that
+    allows for those then takes the place of the learners.
+    """
 
     X: Floats
+    names: list[str]
+    outputs: Outputs
     centred: Centred
     space: InputSpace
     regressor: Any
     noise: bool
     progress: bool | None
+    told: bool = True
+    weights: Floats | None = None
+    clusters: Ints | None = None
+    fitter: Callable[[Floats], Candidate] | None = None
+
+    @property
+    def has_regressor(self) -> bool:
+        """Whether the user's own regressor takes the place of our learners."""
+        return not (self.regressor is None or isinstance(self.regressor, str))
 
     @cached_property
     def basis(self) -> Basis:
@@ -81,8 +98,10 @@ def fit_output(
     runs: Training, y: Floats, scale: float, offset: float, rng: np.random.Generator
 ) -> Candidate:
     """The fit of one centred output, which was `y * scale + offset` at first."""
+    if runs.fitter is not None:
+        return runs.fitter(y)
     X, fresh, regressor = runs.X, runs.space.fresh, runs.regressor
-    if regressor is None or isinstance(regressor, str):
+    if not runs.has_regressor:
         return select_model(runs.basis, X, y, offset / scale, fresh, runs.noise)
     names, seed = runs.space.inputs.names, int(rng.integers(2**31))
     learner = learner_for(regressor, X, y, (scale, offset), names, seed)

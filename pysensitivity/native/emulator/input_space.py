@@ -6,9 +6,12 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
+from scipy.special import ndtr
 
+from ...core.dependence import rank_correlations
 from ...core.fitting.basis import DiscreteLaw
 from ...core.fitting.independent import marginal_laws
+from ...core.gaussian import block
 from ...core.quasi_random import SobolPoints
 from ...core.support_points import spread_rows
 from ...core.types import Floats, Ints
@@ -18,6 +21,7 @@ from ...distributions.sampled import draw_table
 _BLOCK = 512  # This is fixed, since a seed must keep its points.
 _FRESH_POINTS = 4096  # They reach 3.5 standard deviations out, and are quick to predict.
 _PATIENCE = 1 << 16  # The draws after which a distribution is taken to have no more points.
+_ORDERS, _FARTHEST = 8, 8.0  # Beyond 8 standard deviations, Φ rounds to 1.
 
 
 class InputSpace:
@@ -40,8 +44,8 @@ class InputSpace:
         if len(np.unique(self.points(_BLOCK), axis=0)) == _BLOCK:
             return self.points(most)
         seen: dict[tuple[float, ...], None] = {}
-        for block in islice(self._blocks(0), max(_PATIENCE, 16 * most) // _BLOCK):
-            seen |= dict.fromkeys(map(tuple, block.tolist()))
+        for points in islice(self._blocks(0), max(_PATIENCE, 16 * most) // _BLOCK):
+            seen |= dict.fromkeys(map(tuple, points.tolist()))
             if len(seen) >= most:
                 break
         if self.combinations <= most:  # Some may be too rare to have been drawn.
@@ -69,7 +73,7 @@ class InputSpace:
         if not self.inputs.transforms:
             return False
         uniforms = SobolPoints(self.inputs.d, np.random.default_rng(0)).draw(_BLOCK)
-        points, order = self._quantiles(uniforms), np.arange(self.inputs.d)[::-1]
+        points, order = self.quantiles(uniforms), np.arange(self.inputs.d)[::-1]
         if not np.array_equal(points, self.inputs.transform(uniforms[None], order[None])[0]):
             return False
         return bool(
@@ -79,7 +83,7 @@ class InputSpace:
     @cached_property
     def laws(self) -> list[DiscreteLaw]:
         if self.independent:
-            return marginal_laws(self._quantiles, self.inputs.d)
+            return marginal_laws(self.quantiles, self.inputs.d)
         return [DiscreteLaw.of_sample(column) for column in self.fresh.T]
 
     def laws_within(self, X: Floats) -> list[DiscreteLaw]:
@@ -91,14 +95,43 @@ class InputSpace:
         """How many points independent inputs have. It is huge unless they are all discrete."""
         return math.prod(len(law.values) for law in self.laws) if self.independent else math.inf
 
-    def _quantiles(self, uniforms: Floats) -> Floats:
-        return self.inputs.transform(uniforms[None], np.arange(self.inputs.d)[None])[0]
+    def quantiles(self, uniforms: Floats) -> Floats:
+        """Points from uniforms (..., d), through the conditionals in the inputs' own order."""
+        flat, order = uniforms.reshape(1, -1, self.inputs.d), np.arange(self.inputs.d)[None]
+        return self.inputs.transform(flat, order).reshape(uniforms.shape)
+
+    def at_scores(self, z: Floats, rng: np.random.Generator) -> Floats:
+        """Points from standard normal scores (n, d), through the conditionals in a few orders."""
+        orders = np.argsort(rng.random((1 if self.independent else _ORDERS, self.inputs.d)))
+        scores = self.rotated(z.reshape(len(orders), -1, self.inputs.d), orders)
+        return self.inputs.transform(ndtr(scores), orders).reshape(z.shape)
+
+    def rotated(self, z: Floats, orders: Ints) -> Floats:
+        """Scores (m, k, d) for the m `orders`, which give about the points that `z` gives in ours.
+
+        For a Gaussian copula they give the same points. A rotation of standard normals leaves them
+        standard normal, so for any other law it only costs efficiency.
+        """
+        if not self.independent:
+            back, latent = np.argsort(orders), self._latent
+            roots = np.linalg.cholesky(block(latent, orders, orders))
+            turns = np.linalg.solve(roots, np.linalg.cholesky(latent)[orders])
+            z = z @ np.take_along_axis(turns, back[..., None], 1).swapaxes(1, 2)
+        return z.clip(-_FARTHEST, _FARTHEST)
+
+    @cached_property
+    def _latent(self) -> Floats:
+        """The correlations of a Gaussian copula with the inputs' ranks, made regular."""
+        correlations = 2 * np.sin(np.pi / 6 * rank_correlations(self.fresh))
+        np.fill_diagonal(correlations, 1)
+        values, vectors = np.linalg.eigh(correlations)
+        return np.asarray(vectors * values.clip(1e-4) @ vectors.T)
 
     def _blocks(self, stream: int) -> Iterator[Floats]:
         rng = np.random.default_rng([self._seed, stream])
         if self.inputs.transforms:
             sobol = SobolPoints(self.inputs.d, rng)
             while True:
-                yield self._quantiles(sobol.draw(_BLOCK))
+                yield self.quantiles(sobol.draw(_BLOCK))
         while True:
             yield self.inputs.sample(_BLOCK, rng)

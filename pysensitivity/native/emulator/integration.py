@@ -1,7 +1,5 @@
 """The elements of a function that is cheap to run: exactly, or by Monte-Carlo."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...core.elements import Elements, kept_subsets, weighted_sum
@@ -18,52 +16,11 @@ from ...core.fitting.learners import Exponential, Function, held_constant, learn
 from ...core.fitting.model_selection import EXACT_FIT
 from ...core.players import Players
 from ...core.types import Floats
-from ...distributions.base import Distribution
-from ..known.coupled import Coupled
-from ..known.monte_carlo import MonteCarlo
-from ..known.paper import PaperEstimator
-from ..known.plan import stacked
-from ..method import DOUBLE_MC, Method
 from .input_space import InputSpace
-from .table_design import TableDesign
+from .sampling import cheap_design
 
 # These sizes keep an analysis to about a second. The errors that they leave are in the intervals.
 FEW_POINTS, _MANY_POINTS, _POINTS_FOR_CONTROL = 1 << 16, 1 << 20, 2048
-
-
-class CheapDesign:
-    """A Monte-Carlo design of about `runs` points, on which to run functions."""
-
-    def __init__(
-        self, space: InputSpace, players: Players, runs: int, rng: np.random.Generator
-    ) -> None:
-        p, self._space, self._players = players.count, space, players
-        self._estimator: MonteCarlo = Coupled()
-        method: Method = Coupled.along_orders(p, "permutation")
-        if not space.inputs.transforms:
-            self._estimator = PaperEstimator(DOUBLE_MC)
-            method = DOUBLE_MC.method("subset" if p <= 10 else "permutation", p, 3)
-        self._plan = self._estimator.plan(
-            method, max(runs, 256 * method.unit_runs), space.inputs.d, rng
-        )
-
-    def outputs(self, *functions: Function) -> Floats:
-        blocks = self._estimator.points(self._plan, self._space.inputs, self._players)
-        values = (np.column_stack([function(X) for function in functions]) for X in blocks)
-        y = stacked(values, self._plan.runs)
-        return y - y.mean(axis=0)
-
-    def elements(self, y: Floats, control: Floats | None = None) -> Elements:
-        return self._estimator.summarise(self._plan, y, control)
-
-
-def cheap_design(
-    space: InputSpace, players: Players, runs: int, rng: np.random.Generator
-) -> CheapDesign | TableDesign:
-    if space.inputs.conditions:
-        return CheapDesign(space, players, runs, rng)
-    # A row serves every subset, so a quarter as many rows as runs give about the same error.
-    return TableDesign(space.table[:: -(-4 * len(space.table) // runs)], players, rng)
 
 
 def elements_of(
@@ -71,9 +28,13 @@ def elements_of(
 ) -> Elements:
     """The elements of a function, with an error that is small beside its `misfit` if it can be."""
     if not space.independent:
-        # A user's own distribution is called once for each order, which takes long.
-        most = _MANY_POINTS if isinstance(space.inputs.inputs, Distribution) else 2 * FEW_POINTS
-        runs = int(np.clip(2000 / max(misfit, 1e-9), 2 * FEW_POINTS, most))
+        # A conditional sampler is called once for each subset, which takes long.
+        most = (
+            _MANY_POINTS
+            if space.inputs.transforms or not space.inputs.conditions
+            else 4 * FEW_POINTS
+        )
+        runs = int(np.clip(2000 / max(misfit, 1e-9), 3 * FEW_POINTS, most))
         design = cheap_design(space, players, runs, rng)
         return design.elements(design.outputs(function))
     if isinstance(function, Expansion):
@@ -89,7 +50,6 @@ def elements_of(
     design = cheap_design(space, players, FEW_POINTS, rng)
     both = design.outputs(function, held_constant(control, X))
     rest = design.elements(*np.hsplit(both, 2))
-    rest = replace(rest, table=np.nan_to_num(rest.table), orders=None)
     return weighted_sum([_exact(control, players), rest], [1, 1])
 
 

@@ -1,6 +1,7 @@
 """The argument `surrogate`: the ready-made regressors, and a user's own, as learners."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, Protocol
 
@@ -110,18 +111,36 @@ def _learn(
 ) -> Function:
     """A function for `y`, from a fresh copy of the regressor that sees it in those `units`."""
     model, (scale, offset) = _seeded_copy(regressor, seed), units
-    framed: Any = np.asarray if names is None else partial(pd.DataFrame, columns=names)
     with LIBRARY_LOCK:
-        model.fit(framed(X), y * scale + offset)
+        model.fit(_framed(X, names), y * scale + offset)
+    return FittedRegressor(type(model).__name__, model, names, scale, offset)
 
-    def predict(points: Floats) -> Floats:
+
+@dataclass(frozen=True, eq=False)
+class FittedRegressor:
+    """The centred predictions of a `model`, which is code, so that a file lacks it."""
+
+    kind: str
+    model: Any
+    names: list[str] | None
+    scale: float
+    offset: float
+
+    def __call__(self, X: Floats) -> Floats:
+        if self.model is None:
+            raise ValueError(
+                f"This result was fitted with your own {self.kind}, and a file holds no code. To "
+                "predict, tell the design again with surrogate=, or leave out the surrogate."
+            )
         with LIBRARY_LOCK:
-            values = np.asarray(model.predict(framed(points)), np.float64).reshape(len(points))
-        if not np.isfinite(values).all():
+            y = np.asarray(self.model.predict(_framed(X, self.names)), np.float64).reshape(len(X))
+        if not np.isfinite(y).all():
             raise ValueError("surrogate predicted missing or infinite values. Choose another.")
-        return (values - offset) / scale
+        return (y - self.offset) / self.scale
 
-    return predict
+
+def _framed(X: Floats, names: list[str] | None) -> Any:
+    return X if names is None else pd.DataFrame(X, columns=names)
 
 
 def _seeded_copy(regressor: Regressor, seed: int) -> Regressor:

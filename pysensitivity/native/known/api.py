@@ -1,15 +1,20 @@
 """`shapley_effects` and `shapley_design`: the distribution of the inputs is known."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ... import arguments
 from ...core.terms import standardise
 from ...core.types import Floats
+from ...core.warning_filters import ignoring_warnings
 from ...distributions.protocol import CheckedInputs, InputsLike
-from ...errors import ModelError
+from ...errors import InputWarning, ModelError
+from ...validation.events import check_outputs
+from ...validation.failed_runs import Failed, drops_failed, failed_rows
 from ...validation.groups import GroupsLike
 from ...validation.models import Model, ModelLike, fitted_names, read_model
 from ...validation.output_checks import NOISE_VALUES, warn_of_runs
@@ -17,8 +22,11 @@ from ...validation.outputs import Outputs, varying_outputs
 from ...validation.running import Workers, batch_rows, in_batches, keeping_outputs, run_model
 from ..emulator.regressors import SurrogateLike
 from ..result import ShapleyResult
-from .design import ShapleyDesign, finish, point_blocks
+from .design import ShapleyDesign
+from .design_data import point_blocks, remember_outputs
+from .estimator import KnownEstimator
 from .estimators import EstimatorName
+from .finishing import finish
 from .study import Aggregation, Allocation, Study
 
 
@@ -34,6 +42,9 @@ def shapley_effects(
     allocation: Allocation = "heuristic",
     n_inner: int = 3,
     noise: bool = False,
+    above: ArrayLike | None = None,
+    below: ArrayLike | None = None,
+    failed: Failed = "raise",
     confidence: float = 0.95,
     rng: arguments.Seed = None,
     loop: bool = False,
@@ -75,6 +86,13 @@ def shapley_effects(
     noise : bool
         Whether the model is random. The effects then share the variance of its mean. It needs
         "emulator", and makes that the default.
+    above, below : number, or one for each output, optional
+        The effects are then those of the event y > `above`, y < `below`, or both, and
+        `result.probability` is its probability. Monte-Carlo estimators see only whether it happens.
+        "emulator" fits y itself, and places half of the runs near the threshold; it is the default
+        for an event if `budget` is at most 1,024.
+    failed : {"raise", "drop"}
+        What to do with runs that return NaN or an infinite value. An exception always stops.
     confidence : float
         The level of the intervals.
     rng : int or numpy.random.Generator, optional
@@ -121,23 +139,33 @@ def shapley_effects(
     study = Study(checked, names, locals(), keep_points=False)
     runner = read_model(model, names, loop, as_frame=as_frame)
     assert runner is not None
-    size = batch_rows(batch_size, study.budget)
     workers = Workers(arguments.workers(n_jobs, "n_jobs"), progress)
+    run = partial(_run, runner, batch_rows(batch_size, study.budget), workers, drops_failed(failed))
 
-    earlier, known, variances = [], None, study.variances
+    earlier, known, variances, rounds = [], None, study.variances, study.placed_rounds()
     first_points: list[Floats] = []
     if study.pilot_runs:
         pilot = study.design(earlier := study.plans(study.pilot_runs, None))
-        blocks = _keeping_first(point_blocks(pilot, earlier), first_points)
-        known = _run_pilot(runner, pilot, blocks, size, workers)
-        variances = study.estimator.term_variances(earlier, standardise(known.values)[0])
-    plans = study.plans(study.budget - sum(plan.runs for plan in earlier), variances)
+        known = _run_pilot(run, pilot, _keeping_first(point_blocks(pilot, earlier), first_points))
+        with keeping_outputs(pilot, known._replace):
+            variances = _pilot_variances(study.estimator, pilot, known.values)
+    plans = study.plans(study.budget - sum(rounds) - sum(plan.runs for plan in earlier), variances)
     design = study.design(earlier + plans)
-    blocks = _keeping_first(point_blocks(design, plans), first_points)
-    outputs = _run(runner, design, blocks, size, workers, known)
+    outputs = run(design, _keeping_first(point_blocks(design, plans), first_points), known)
+    for runs in rounds:
+        remember_outputs(design, outputs)
+        with keeping_outputs(design, outputs._replace), ignoring_warnings(InputWarning):
+            design.extend(runs)
+        outputs = run(design, iter([design.X[len(outputs.values) :].copy()]), outputs)
     with keeping_outputs(design, lambda: outputs):
-        seen = None if design.noise else np.vstack(first_points)
-        warn_of_runs(seen, outputs.values, "The model's output", outputs.names, own_order=True)
+        if (good := ~failed_rows(outputs.values)).any():
+            seen = np.vstack(first_points)
+            seen, y = (
+                seen[good[: len(seen)]],
+                outputs.values if good.all() else outputs.values[good],
+            )
+            name = "The model's output"
+            warn_of_runs(None if design.noise else seen, y, name, outputs.names, own_order=True)
     return finish(design, outputs, progress)
 
 
@@ -152,19 +180,24 @@ def shapley_design(
     allocation: Allocation = "heuristic",
     n_inner: int = 3,
     noise: bool = False,
+    above: ArrayLike | None = None,
+    below: ArrayLike | None = None,
     confidence: float = 0.95,
     rng: arguments.Seed = None,
 ) -> ShapleyDesign:
     """The points at which `shapley_effects` would run the model, for a simulator of your own.
 
     Run it on `design.X`, then `design.tell(y)` gives what `shapley_effects` gives with the same
-    arguments.
+    arguments. For the emulator of an event, start with half of the runs, and let `design.extend`
+    place the others.
 
     Parameters
     ----------
     inputs, budget, estimator, aggregation, groups, surrogate, n_inner, noise, confidence, rng
         As in `shapley_effects`. For "emulator" with the same seed, the design of a larger budget
         starts with the points of a smaller one.
+    above, below : number, or one for each output, optional
+        The event, as in `shapley_effects`.
     allocation : "heuristic", or an earlier result
         A pilot needs outputs, so for the optimal allocation pass the result of a small first
         design.
@@ -200,16 +233,17 @@ def shapley_design(
 
 def _run(
     model: Model,
-    design: ShapleyDesign,
-    blocks: Iterator[Floats],
     size: int,
     workers: Workers,
-    known: Outputs | None,
+    drop: bool,
+    design: ShapleyDesign,
+    blocks: Iterator[Floats],
+    known: Outputs | None = None,
 ) -> Outputs:
     """The outputs of a design that ends with `blocks`. Those of its earlier points are `known`."""
-    batches = in_batches(blocks, size)
+    batches, n = in_batches(blocks, size), design.cost
     return run_model(
-        model, batches, design.cost, design, several=True, workers=workers, known=known
+        model, batches, n, design, several=True, workers=workers, known=known, finite=not drop
     )
 
 
@@ -222,15 +256,27 @@ def _keeping_first(blocks: Iterator[Floats], kept: list[Floats]) -> Iterator[Flo
 
 
 def _run_pilot(
-    model: Model, pilot: ShapleyDesign, blocks: Iterator[Floats], size: int, workers: Workers
+    run: Callable[..., Outputs], pilot: ShapleyDesign, blocks: Iterator[Floats]
 ) -> Outputs:
     try:
-        outputs = _run(model, pilot, blocks, size, workers, None)
+        outputs = run(pilot, blocks)
     except ModelError as error:
         error.args = (
             f"{error} That design is only the pilot, of {pilot.cost:,} runs: pass its result as "
             "allocation to a new call, with the rest of the budget.",
         )
         raise
-    varying_outputs(outputs, "The model's output", pilot)
+    if not failed_rows(outputs.values).any():
+        varying_outputs(outputs, "The model's output", pilot)
     return outputs
+
+
+def _pilot_variances(estimator: KnownEstimator, pilot: ShapleyDesign, y: Floats) -> Floats | None:
+    """None, which gives the paper's allocation, if the pilot has too little to tell."""
+    if isinstance(usable := estimator.usable(pilot.plans, failed_rows(y)), str):
+        return None
+    y = y[usable[1]]
+    if pilot.event is not None:
+        check_outputs(pilot.event, Outputs(y, None))
+        y = pilot.event.holds(y).astype(np.float64)
+    return estimator.term_variances(usable[0], standardise(y)[0])

@@ -1,40 +1,42 @@
-"""A design of the Python interface: its points, and the way from their outputs to a result."""
+"""A design of the Python interface: it is told the outputs of its points, and extended."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...core.elements import Elements
-from ...core.quantities import QUANTITIES
+from ... import arguments
 from ...core.types import Floats
-from ...distributions.protocol import CheckedInputs, InputsLike
-from ...distributions.saving import rebuild
-from ...errors import warn
+from ...core.warning_filters import ignoring_warnings
+from ...distributions.protocol import InputsLike
+from ...errors import InputWarning, listing, warn
 from ...storage import Saveable
-from ...validation.groups import Grouping, read_groups
-from ...validation.limits import amount, check_memory
-from ...validation.output_checks import warn_of_empty_intervals
-from ...validation.outputs import Centred, Outputs, centre, design_outputs
-from ...validation.running import keeping_outputs
-from ..emulator.regressors import READY_MADE, SurrogateLike, read_surrogate
+from ...validation.events import check_outputs, read_event
+from ...validation.failed_runs import Failed, drops_failed, failed_rows
+from ...validation.output_checks import varies, warn_of_runs
+from ...validation.outputs import Outputs, centre, ordered_outputs, refuse_failed_runs
+from ..emulator.fitting import LEAST_RUNS
+from ..emulator.regressors import SurrogateLike
 from ..result import ShapleyResult
-from .estimator import KnownEstimator, Runs
-from .estimators import ESTIMATORS
-from .monte_carlo import MonteCarlo
-from .plan import Plan, stacked
-from .surrogate import with_surrogate
-
-_FAILED_SURROGATE = (
-    "The surrogate",
-    "error.design.tell(error.y, surrogate=...) with another regressor, or with True",
+from .design_data import (
+    DesignData,
+    check_points,
+    estimator_of,
+    few_points,
+    grouping_of,
+    inputs_of,
+    is_fitted,
+    take_code,
+    told_outputs,
+    update,
 )
+from .emulator import placed_extension
+from .finishing import finish, runs_of
+from .plan import Plan
 
 
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class ShapleyDesign(Saveable):
+class ShapleyDesign(DesignData, Saveable):
     """The points at which to run a model. `shapley_design` makes one, and `tell` takes the outputs.
 
     Attributes
@@ -45,6 +47,9 @@ class ShapleyDesign(Saveable):
         The names of the columns of `X`.
     cost : int
         The number of points.
+    y : ndarray or None
+        The outputs that it was last told, which are those of its first points. A design keeps up
+        to four million numbers.
 
     Examples
     --------
@@ -54,44 +59,24 @@ class ShapleyDesign(Saveable):
     (True, (300, 2), ['a', 'b'])
     """
 
-    plans: list[Plan]
-    names: list[str]
-    groups: dict[str, list[str]]
-    confidence: float
-    noise: bool
-    surrogate: str | None  # The name of a ready-made regressor, or "custom".
-    distribution: dict[str, Any] | None  # How to rebuild the inputs after loading, if needed.
-    loaded_points: Floats | None = None
-    inputs: CheckedInputs | None = None
-    regressor: Any = None
-
-    @property
-    def cost(self) -> int:
-        return sum(plan.runs for plan in self.plans)
-
-    @property
-    def advice_on_failed_runs(self) -> str:
-        """What a ModelError adds about other ways to go on."""
-        return _estimator(self).advice_on_failed_runs
-
-    @cached_property
-    def X(self) -> Floats:
-        points = self.loaded_points
-        if points is None:
-            check_points(self.cost, len(self.names))
-            points = stacked(point_blocks(self, self.plans), self.cost)
-        points.flags.writeable = False
-        return points
-
     def tell(
-        self, y: Any, *, surrogate: SurrogateLike = None, inputs: InputsLike | None = None
+        self,
+        y: Any,
+        *,
+        failed: Failed = "raise",
+        surrogate: SurrogateLike = None,
+        inputs: InputsLike | None = None,
     ) -> ShapleyResult:
         """The result for the outputs of the points. The design can be told again.
 
         Parameters
         ----------
         y : array or data frame of shape (cost,) or (cost, outputs)
-            The outputs, in the order of the rows of `X`.
+            The outputs, in the order of the rows of `X`. After `extend`, those of the new points
+            are enough.
+        failed : {"raise", "drop"}
+            What to do with runs that have a missing or infinite output. Monte-Carlo estimators
+            drop each with the few runs that it is compared with.
         surrogate, inputs : optional
             A file holds no code, so after loading a design that used your own regressor or
             distribution, pass them again.
@@ -108,140 +93,110 @@ class ShapleyDesign(Saveable):
         >>> design.tell(design.X.sum(axis=1)).effects.round(1).tolist()
         [0.5, 0.5]
         """
-        if not _refits(self) and (surrogate or inputs) is not None:
+        drop = drops_failed(failed)
+        if not is_fitted(self) and (surrogate or inputs) is not None:
             raise ValueError(
                 "This design was made without a surrogate, so it has no halves to fit one on. Call "
                 "tell(y) alone, or pass surrogate to shapley_design."
             )
-        if surrogate is not None:
-            self._remember("regressor", read_surrogate(surrogate))
-        if inputs is not None:
-            self._remember("inputs", self._same_distribution(CheckedInputs(inputs)))
-        return finish(self, design_outputs(y, self.cost, self, several=True, noise=self.noise))
+        take_code(self, inputs, surrogate)
+        outputs, start = _all_outputs(self, y)
+        if not drop and failed_rows(outputs.values[start:]).any():
+            refuse_failed_runs(outputs, "y", self)
+        good = ~failed_rows(outputs.values)
+        if good.any():
+            X, values = (x if good.all() else x[good] for x in (self.X, outputs.values))
+            warn_of_runs(X, values, "y", outputs.names, noise=self.noise)
+        return finish(self, outputs, told=True)
 
-    def _remember(self, name: str, code: Any) -> None:
-        """Code that a file could not hold need be passed only once. No point or plan changes."""
-        object.__setattr__(self, name, code)
+    def extend(
+        self,
+        runs: int,
+        *,
+        above: ArrayLike | None = None,
+        below: ArrayLike | None = None,
+        inputs: InputsLike | None = None,
+    ) -> None:
+        """Append points to `X`, in place. `tell` then takes their outputs, or all of them.
 
-    def _same_distribution(self, inputs: CheckedInputs) -> CheckedInputs:
-        """Check a distribution that should be the one from which the points were drawn."""
-        if inputs.d != len(self.names):
-            raise ValueError(f"inputs has d={inputs.d}, but the design has {len(self.names)}.")
-        again = next(_estimator(self).points(self.plans[0], inputs, _grouping(self).players))
-        if (np.abs(again - self.X[: len(again)]) > 1e-6 * self.X.std(axis=0)).any():
-            warn(
-                "inputs does not draw the points of this design again, and the effects are wrong "
-                "unless it is the same distribution. Pass the one that made the design. If you "
-                "did, another version of NumPy or SciPy draws other points, which does no harm."
-            )
-        return inputs
+        If the design is the emulator's for an event, and has been told outputs, the points go where
+        they tell most about the event. A few rounds teach more than one large one. Otherwise they
+        go on with the design's sequence.
+
+        Parameters
+        ----------
+        runs : int
+            The number of points. Monte-Carlo estimators round it down to whole groups of runs.
+        above, below : number, or one for each output, optional
+            An event that the design serves from now on.
+        inputs : optional
+            After loading, your own distribution again.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> design = ps.shapley_design(ps.Gaussian([0, 0], np.eye(2)), budget=300, rng=1)
+        >>> result = design.tell(design.X.sum(axis=1))
+        >>> design.extend(600)
+        >>> design.tell(design.X[300:].sum(axis=1)).cost
+        900
+        """
+        runs, event = arguments.count(runs, "runs"), read_event(above, below) or self.event
+        check_points(self.cost + runs, len(self.names), copies=2)
+        take_code(self, inputs, None)
+        plans, X = _further_points(replace(self, event=event, loaded_points=self.X), runs)
+        if estimator_of(self).emulates and len(X) < runs:
+            warn(f"The inputs have only {len(X):,} more distinct points, which were appended.")
+        X, first = np.vstack([self.X, X]), 0 if self.y is None else len(self.y)
+        X.flags.writeable = False
+        plans = self.plans + [plan for plan in plans if plan.runs]
+        update(self, plans=plans, X=X, loaded_points=X, event=event, first_new=first)
 
     def __repr__(self) -> str:
         method = self.plans[0].method
+        step = "Run the model on .X, then call .tell(y)."
+        if self.y is not None and len(self.y) < self.cost:
+            step = f"Run the model on .X[{len(self.y)}:], then call .tell(y)."
+        elif self.y is not None:
+            step = "It has all its outputs as .y, and .extend(runs) appends points."
+        step = " ".join([step, *few_points(self)])
         return (
             f"Design ({method.estimator}, {method.aggregation}) of {self.cost:,} points in "
-            f"{len(self.names)} inputs. Run the model on .X, then call .tell(y)."
+            f"{len(self.names)} inputs. {step}"
         )
 
 
-def _estimator(design: ShapleyDesign) -> KnownEstimator:
-    if (name := design.plans[0].method.estimator) not in ESTIMATORS:
+def _all_outputs(design: ShapleyDesign, y: Any) -> tuple[Outputs, int]:
+    """The outputs of every point, from those or from the new ones, and the first that `y` gave."""
+    start, count = design.first_new, len(y) if np.ndim(y) else None
+    if not start or design.y is None or count in (design.cost, None):
+        return ordered_outputs(y, design.cost, several=True), 0
+    if count != design.cost - start:
         raise ValueError(
-            f"This design uses the estimator {name!r}, from a newer pysensitivity. Upgrade "
-            "pysensitivity."
+            f"y has {count:,} rows. Give the outputs of the {design.cost - start:,} new points, "
+            f"X[{start}:], or of all {design.cost:,}."
         )
-    return ESTIMATORS[name]
-
-
-def _grouping(design: ShapleyDesign) -> Grouping:
-    return read_groups(design.groups, design.names)
-
-
-def _refits(design: ShapleyDesign) -> bool:
-    return _estimator(design).emulates or design.surrogate is not None
-
-
-def point_blocks(design: ShapleyDesign, plans: Sequence[Plan]) -> Iterator[Floats]:
-    """The points of some of the plans, drawn afresh a block at a time."""
-    assert design.inputs is not None
-    for plan in plans:
-        yield from _estimator(design).points(plan, design.inputs, _grouping(design).players)
-
-
-def finish(design: ShapleyDesign, outputs: Outputs, progress: bool | None = None) -> ShapleyResult:
-    """The result for checked outputs, which are overwritten. No failure here loses them."""
-    estimator, grouping, refits = _estimator(design), _grouping(design), _refits(design)
-    inputs, regressor = _code(design) if refits else (None, None)
-    with keeping_outputs(design, lambda: outputs):
-        centred = centre(outputs, "y", design, in_place=not refits)
-    failure = () if regressor is None else _FAILED_SURROGATE
-    kept = (lambda: outputs) if refits else (lambda: centred.restored(outputs))
-    with keeping_outputs(design, kept, *failure):
-        runs = Runs(
-            plans=design.plans,
-            players=grouping.players,
-            centred=centred,
-            X=design.X if refits else None,
-            inputs=inputs,
-            regressor=regressor,
-            noise=design.noise,
-            progress=progress,
-        )
-        if regressor is not None and isinstance(estimator, MonteCarlo):
-            estimates = with_surrogate(estimator, runs)
-        else:
-            estimates = estimator.estimates(runs)
-        term_variances = estimator.term_variances(design.plans, centred.y)
-        _warn_of_estimates(estimates, centred, design, outputs.names)
-    return ShapleyResult(
-        method=design.plans[0].method,
-        estimates=estimates,
-        names=grouping.names,
-        groups=grouping.groups,
-        outputs=outputs.axis(),
-        scale=centred.scale,
-        cost=design.cost,
-        confidence=design.confidence,
-        noise=design.noise,
-        surrogate=design.surrogate is not None,
-        term_variances=term_variances,
-    )
-
-
-def _warn_of_estimates(
-    estimates: Elements, centred: Centred, design: ShapleyDesign, names: list[str] | None
-) -> None:
-    if (estimates.shared[0, centred.varying] <= 0).any():
-        warn(
-            "The estimated variance of the output is not positive, so the effects mean nothing. "
-            "Raise the budget."
-        )
-    if estimates.fit is None:
-        errors = np.linalg.norm(QUANTITIES["effects"].estimate(estimates)[:, 1:], axis=1)
-        warn_of_empty_intervals(errors, centred.y, design.plans[0].method.unit_runs, names)
-
-
-def _code(design: ShapleyDesign) -> tuple[CheckedInputs, Any]:
-    """The distribution and the regressor, rebuilt if the design was loaded."""
-    inputs, regressor = design.inputs, design.regressor
-    if regressor is None and design.surrogate in READY_MADE:
-        regressor = design.surrogate
-    if inputs is None and design.distribution is not None:
-        inputs = CheckedInputs(rebuild(design.distribution), design.distribution["names"])
-    lacks_regressor = regressor is None and design.surrogate is not None
-    if lacks_regressor or inputs is None:
-        needed = "surrogate" if lacks_regressor else "inputs"
+    old, new = told_outputs(design), ordered_outputs(y, count, several=True)
+    width = old.values.shape[1]
+    if new.values.shape[1] != width or (hasattr(y, "columns") and new.names != old.names):
         raise ValueError(
-            f"This design was saved without its {needed}, because a file holds no code. Pass the "
-            f"same again: design.tell(y, {needed}=...)."
+            f"y has the outputs {listing(new.names or ['y'])}, but the earlier runs have "
+            f"{listing(old.names or ['y'])}. Give the same, or the outputs of all the points."
         )
-    return inputs, regressor
+    return old._replace(values=np.vstack([old.values[:start], new.values])), start
 
 
-def check_points(runs: int, d: int, copies: int = 1) -> None:
-    """Refuse a design whose points cannot all be held at once."""
-    check_memory(
-        8 * copies * runs * (d + 3),
-        f"A design of {amount(runs)} points in {d} inputs",
-        "Lower budget, or use shapley_effects without a surrogate, which works in batches.",
-    )
+def _further_points(design: ShapleyDesign, runs: int) -> tuple[list[Plan], Floats]:
+    estimator, X = estimator_of(design), design.X
+    inputs, players = inputs_of(design, "design.extend(runs, {})"), grouping_of(design).players
+    if estimator.emulates and design.event is not None and design.y is not None:
+        check_outputs(design.event, outputs := told_outputs(design))
+        good = np.flatnonzero(~failed_rows(outputs.values))
+        if len(good) >= LEAST_RUNS and varies((outputs := outputs.rows(good)).values).any():
+            with ignoring_warnings(InputWarning):  # `tell` has given them.
+                seen = runs_of(design, design.plans, good, outputs, centre(outputs, "y"), inputs)
+            plans, new = placed_extension(seen, np.delete(X, good, axis=0), runs)
+            if len(new) == runs:
+                return plans, new
+    return estimator.extension(design.plans, runs, inputs, players, 1 + bool(design.surrogate))

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...core.elements import Elements
+from ...core.events import Event
 from ...core.players import Players
-from ...core.types import Floats
+from ...core.types import Bools, Floats
 from ...distributions.protocol import CheckedInputs
-from ...validation.outputs import Centred
+from ...validation.outputs import Centred, Outputs
+from ..analysis import Analysis
 from ..method import Method
 from .plan import Plan
 
@@ -33,20 +34,30 @@ class Request:
     n_inner: int
     regressor: Any
     noise: bool
+    event: Event | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Runs:
-    """A design with its outputs. `X` and `inputs` are there only if something is fitted."""
+    """A design with its outputs. `X` and `inputs` are there only if something is fitted.
+
+    With an `event`, `centred` has its indicator, unless the estimator `emulates`. `told` says that
+    the outputs came through `tell`.
+    """
 
     plans: Sequence[Plan]
     players: Players
+    names: list[str]
+    outputs: Outputs
     centred: Centred
+    event: Event | None
+    confidence: float
     X: Floats | None
     inputs: CheckedInputs | None
-    regressor: Any
     noise: bool
-    progress: bool | None
+    regressor: Any = None
+    progress: bool | None = None
+    told: bool = False
 
 
 class KnownEstimator(ABC):
@@ -55,7 +66,6 @@ class KnownEstimator(ABC):
     name: str
     takes_n_inner = False
     emulates = False  # An emulator needs the points and the distribution, as a surrogate does.
-    advice_on_failed_runs = ""
 
     @abstractmethod
     def budget(self, request: Request) -> int:
@@ -81,7 +91,17 @@ class KnownEstimator(ABC):
         """The points of a plan, a block of rows at a time."""
 
     @abstractmethod
-    def estimates(self, runs: Runs) -> Elements:
+    def extension(
+        self, plans: Sequence[Plan], runs: int, inputs: CheckedInputs, players: Players, halves: int
+    ) -> tuple[list[Plan], Floats]:
+        """Plans of at most `runs` that go on from these, in so many `halves`, with their points."""
+
+    @abstractmethod
+    def usable(self, plans: Sequence[Plan], failed: Bools) -> tuple[list[Plan], Bools] | str:
+        """The plans and the rows that are left without the `failed` runs, or why too few are."""
+
+    @abstractmethod
+    def analyse(self, runs: Runs) -> Analysis:
         """The elements, and each player's part of the variance."""
 
     def pilot_runs(self, method: Method, request: Request) -> int:

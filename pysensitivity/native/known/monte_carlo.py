@@ -7,13 +7,16 @@ from functools import partial
 import numpy as np
 
 from ...core.elements import ALL_SUBSETS_UP_TO, Elements, weighted_sum
+from ...core.players import Players
 from ...core.subsets import all_orders, optimal_accuracies
-from ...core.types import Floats, Ints
+from ...core.types import Bools, Floats, Ints
+from ...distributions.protocol import CheckedInputs
 from ...validation.limits import amount, check_memory
+from ..analysis import Analysis
 from ..many_outputs import by_blocks, output_blocks
-from ..method import RUNS_PER_PLAYER, Method, even_split
+from ..method import LEAST_TERMS, RUNS_PER_PLAYER, Method, even_split
 from .estimator import KnownEstimator, Request, Runs
-from .plan import Plan, split_by_plan
+from .plan import Plan, joined, split_by_plan
 
 SURROGATE_RUNS = 10  # A surrogate is run on a design this many times as large as the real one.
 _PILOT_SHARE = 0.15
@@ -85,11 +88,37 @@ class MonteCarlo(KnownEstimator):
         parts = even_split(budget // step, _halves(request))
         return [self.plan(method, part * step, request.inputs.d, rng, shares) for part in parts]
 
-    def estimates(self, runs: Runs) -> Elements:
+    def extension(
+        self, plans: Sequence[Plan], runs: int, inputs: CheckedInputs, players: Players, halves: int
+    ) -> tuple[list[Plan], Floats]:
+        last, rng = plans[-1], np.random.default_rng([plans[0].seed, 2**33, len(plans)])
+        method, shares = last.method, last.counts / last.runs if last.orders is None else None
+        if runs < (least := halves * method.least_units * method.unit_runs):
+            raise ValueError(
+                f"runs={runs} is too few to extend this {method.aggregation} design; the fewest "
+                f"that work are runs={amount(least)}."
+            )
+        step = method.unit_runs * method.sweep
+        sizes = even_split(runs // step, halves)
+        more = [self.plan(method, size * step, inputs.d, rng, shares) for size in sizes]
+        return more, np.vstack([X for plan in more for X in self.points(plan, inputs, players)])
+
+    def usable(self, plans: Sequence[Plan], failed: Bools) -> tuple[list[Plan], Bools] | str:
+        """A failed run takes its whole unit with it. The others stay independent of each other."""
+        size, left = plans[0].method.unit_runs, []
+        for plan, rows in zip(plans, split_by_plan(failed, plans), strict=True):
+            left.append(plan.only(rows.reshape(-1, size).sum(axis=1) == 0))
+            counts = left[-1].counts
+            if (counts.min() if plan.orders is None else len(counts)) < LEAST_TERMS:
+                return f"each takes a group of {size} runs with it, and too few groups are left"
+        return left, ~failed.reshape(-1, size).any(axis=1).repeat(size)
+
+    def analyse(self, runs: Runs) -> Analysis:
         blocks = output_blocks(runs.centred.varying, table_size(runs.plans[0].method))
-        return by_blocks(partial(self._plain, runs.plans), runs.centred.y, blocks)
+        return Analysis(by_blocks(partial(self._plain, runs.plans), runs.centred.y, blocks))
 
     def _plain(self, plans: Sequence[Plan], y: Floats) -> Elements:
+        plans = plans if plans[0].orders is None or len(plans) == 1 else [joined(plans)]
         pairs = zip(plans, split_by_plan(y, plans), strict=True)
         stages = [self.summarise(plan, outputs) for plan, outputs in pairs]
         return weighted_sum(stages, [plan.runs / len(y) for plan in plans])

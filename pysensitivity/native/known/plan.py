@@ -1,11 +1,13 @@
 """A plan: which terms a budget buys."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...core.types import Floats, Ints
+from ...core.types import Bools, Floats, Ints
 from ..method import Method
 
 _BLOCK_VALUES = 1 << 19
@@ -39,6 +41,22 @@ class Plan:
             units = np.arange(start, min(start + step, ends[-1]))
             yield slice(start, start + len(units)), np.searchsorted(ends, units, side="right")
 
+    def only(self, units: Bools) -> "Plan":
+        """The plan of some of its units. It can be summarised, but its points cannot be drawn."""
+        counts = np.bincount(np.arange(len(self.counts)).repeat(self.counts), units).astype(
+            np.int64
+        )
+        if self.orders is None:
+            return replace(self, counts=counts)
+        return replace(self, counts=counts[counts > 0], orders=self.orders[units])
+
+
+def joined(plans: Sequence[Plan]) -> Plan:
+    """Plans along orders as one to summarise, since a small one may not meet every subset."""
+    counts = np.concatenate([plan.counts for plan in plans])
+    orders = np.vstack([plan.orders for plan in plans if plan.orders is not None])
+    return replace(plans[0], counts=counts, orders=orders)
+
 
 def block_units(method: Method, width: int) -> int:
     """How many units make a block, if each run has `width` values."""
@@ -50,7 +68,7 @@ def power_of_two(most: int) -> int:
     return 1 << (max(most, 1).bit_length() - 1)
 
 
-def split_by_plan(rows: Floats, plans: Sequence[Plan]) -> list[Floats]:
+def split_by_plan(rows: NDArray[Any], plans: Sequence[Plan]) -> list[NDArray[Any]]:
     """Points or outputs, cut into those of each plan."""
     return np.split(rows, np.cumsum([plan.runs for plan in plans])[:-1])
 

@@ -7,10 +7,15 @@ from ...core.types import Floats
 from ...distributions.protocol import CheckedInputs
 from ...distributions.sampled import Sampled, draw_table
 from ...errors import warn
+from ...validation.events import read_event
 from ...validation.groups import read_groups
+from ..emulator.fitting import LEAST_RUNS
+from ..emulator.input_space import InputSpace
 from ..emulator.regressors import read_surrogate
+from ..method import even_split
 from ..result import ShapleyResult
-from .design import ShapleyDesign, check_points
+from .design import ShapleyDesign
+from .design_data import check_points
 from .estimator import Request
 from .estimators import ESTIMATORS, default_estimator
 from .plan import Plan
@@ -19,6 +24,7 @@ Aggregation = Literal["subset", "permutation", "exact_permutation"]
 Allocation = Literal["heuristic", "optimal"] | ShapleyResult
 
 _N_INNER = 3
+_ROUNDS, _MOST_PLACED = 4, 384  # Each round refits the emulator, so these bound the cost.
 
 
 class Study:
@@ -49,6 +55,7 @@ class Study:
             n_inner=arguments.count(given["n_inner"], "n_inner", 2),
             regressor=read_surrogate(given["surrogate"]),
             noise=arguments.flag(given["noise"], "noise"),
+            event=read_event(given["above"], given["below"]),
         )
         self.estimator = default_estimator(request)
         if (name := given["estimator"]) is not None:
@@ -66,6 +73,16 @@ class Study:
         self.pilot_runs = self.estimator.pilot_runs(self._method, request) if piloted else 0
         self._confidence = arguments.number(given["confidence"], "confidence", 0, 1)
 
+    def placed_rounds(self) -> list[int]:
+        """The sizes of the last rounds of runs, which are placed for an event."""
+        request = self._request
+        if request.event is None or not self.estimator.emulates:
+            return []
+        if not request.noise and InputSpace(request.inputs, 0).combinations <= self.budget:
+            return []
+        placed = min(self.budget // 2, self.budget - LEAST_RUNS, _MOST_PLACED)
+        return [size for size in even_split(placed, _ROUNDS) if size]
+
     def plans(self, budget: int, variances: Floats | None) -> list[Plan]:
         return self.estimator.plans(self._method, self._request, budget, self._rng, variances)
 
@@ -78,7 +95,8 @@ class Study:
             confidence=self._confidence,
             noise=self._request.noise,
             surrogate=regressor if regressor is None or isinstance(regressor, str) else "custom",
-            distribution=inputs.describe() if self._refits else None,
+            distribution=inputs.describe(),
+            event=self._request.event,
             inputs=inputs,
             regressor=regressor,
         )

@@ -12,7 +12,7 @@ from ..emulator.regressors import learner_for
 from ..many_outputs import output_blocks, side_by_side
 from .estimator import Runs
 from .monte_carlo import SURROGATE_RUNS, MonteCarlo, table_size
-from .plan import split_by_plan, stacked
+from .plan import joined, split_by_plan, stacked
 
 
 def with_surrogate(sampler: MonteCarlo, runs: Runs) -> Elements:
@@ -32,6 +32,9 @@ def _cross_fitted(sampler: MonteCarlo, runs: Runs, outputs: Ints) -> Elements:
     assert runs.inputs is not None
     plans, inputs, total = runs.plans, runs.inputs, len(runs.centred.y)
     X, y = split_by_plan(runs.X, plans), split_by_plan(runs.centred.y[:, outputs], plans)
+    if plans[0].orders is not None and len(plans) > 2:
+        plans = [joined(plans[half::2]) for half in (0, 1)]
+        X, y = ([np.vstack(rows[half::2]) for half in (0, 1)] for rows in (X, y))
     rng = np.random.default_rng([plans[0].seed, 2**32])
     designs = [sampler.plan(plans[0].method, SURROGATE_RUNS * total, inputs.d, rng) for _ in "12"]
     stages, weights = [], []

@@ -43,3 +43,21 @@ def test_tuning_finds_the_inputs_that_matter_and_the_noise():
 def test_equal_points_without_a_nugget_to_speak_of():
     mean = gp.Kernel(LENGTHS * 100, 1e-18).fit(np.vstack([X, X]), np.tile(X[:, 0], 2))
     np.testing.assert_allclose(mean(X), X[:, 0], atol=1e-4)
+
+
+def test_the_posterior_against_its_twin():
+    posterior, new = gp.Posterior(gp.Kernel(LENGTHS, 0.01), X, Y), NEW[:6]
+    expected = posterior.amplitude * twin(0.01, Y).predict(new, return_cov=True)[1]
+    np.testing.assert_allclose(posterior.covariance(new, X[:0]), expected, atol=1e-9)
+    np.testing.assert_allclose(posterior.variance(new), expected.diagonal() + posterior.noise**2)
+    draws = posterior.error_draws(new, 20_000, np.random.default_rng(0))(new)
+    np.testing.assert_allclose(
+        np.cov(draws), expected, atol=posterior.noise**2 + expected.max() / 20
+    )
+    assert posterior.covariance(new, new[:1])[0, 0] < posterior.noise**2
+
+
+def test_a_run_left_out():
+    errors, _ = gp.Posterior(gp.Kernel(LENGTHS, 0.01), X, Y).left_out
+    without = twin(0.01, Y).fit(X[1:], Y[1:] - Y.mean())
+    assert errors[0] == pytest.approx(Y[0] - Y.mean() - without.predict(X[:1])[0])
