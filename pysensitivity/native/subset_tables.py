@@ -26,9 +26,17 @@ def choose_subsets(p: int, rows: int, outputs: int, rng: np.random.Generator) ->
     """
     if lists_subsets(p, outputs):
         return Subsets(~members(np.arange(2**p), p), np.empty((0, p), np.int64))
-    pairs = int(np.clip(_ORDER_WORK // (2 * p * max(rows, 2000) * outputs), *_PAIRS))
-    orders = np.argsort(rng.random((pairs, p)))
+    orders = np.argsort(rng.random((_pairs(p, rows, outputs), p)))
     return Subsets(~end_subsets(p), np.stack([orders, orders[:, ::-1]], axis=1).reshape(-1, p))
+
+
+def count_subsets(p: int, rows: int, outputs: int) -> int:
+    """How many regressions `choose_subsets` asks for."""
+    return 2**p if lists_subsets(p, outputs) else 2 * (p + 1) * (_pairs(p, rows, outputs) + 1)
+
+
+def _pairs(p: int, rows: int, outputs: int) -> int:
+    return int(np.clip(_ORDER_WORK // (2 * p * max(rows, 2000) * outputs), *_PAIRS))
 
 
 def from_totals(totals: Totals, counts: Floats | Ints) -> Elements:

@@ -132,6 +132,13 @@ NATIVE = (
         "native.data.estimator.SampleOptions",
         "variant estimator aggregation budget n_neighbors scale categorical groups noise "
         "confidence spent",
+        defaults={
+            "weights": None,
+            "weights_type": "sampling",
+            "clusters": None,
+            "serial": False,
+            "dropped": 0,
+        },
     ),
     Record("sample_design", "native.data.study.SampleDesign", "X sample y options rng_state"),
     Record(

@@ -13,6 +13,7 @@ Kind = Literal["real", "boolean", "text", "factor"]
 
 _NUMERIC = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
 _DATES = {"datetime64", "datetime", "date", "timedelta64", "timedelta", "time", "period"}
+_FILL = "Fill them in, or drop those rows from both the inputs and the output."
 
 
 class Column(NamedTuple):
@@ -74,6 +75,27 @@ def _from_polars(data: Any) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def is_time(series: pd.Series) -> bool:
+    """Whether it holds dates, times or durations."""
+    if isinstance(series.dtype, pd.CategoricalDtype) or series.dtype.kind in "biuf":
+        return False
+    return series.dtype.kind in "mM" or pd.api.types.infer_dtype(series) in _DATES
+
+
+def as_days(series: pd.Series) -> pd.Series:
+    """Dates as days since 1970, durations as days, and times of day as parts of one."""
+    content = pd.api.types.infer_dtype(series)
+    if content == "time":
+        series = pd.to_timedelta(series.map(lambda x: str(x.replace(tzinfo=None)), "ignore"))
+    elif content == "period":
+        series = pd.Series(pd.PeriodIndex(series).start_time)
+    elif series.dtype.kind == "m" or content.startswith("timedelta"):
+        series = pd.to_timedelta(series)
+    if series.dtype.kind != "m":
+        series = pd.to_datetime(series, utc=True) - pd.Timestamp(0, unit="s", tz="UTC")
+    return series.dt.total_seconds() / 86_400
+
+
 def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str = "") -> Column:
     """One column as numbers. With `labels`, the user has said that it is categorical.
 
@@ -93,7 +115,7 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
     content = "boolean" if series.dtype.kind == "b" else pd.api.types.infer_dtype(series)
     if series.dtype.kind == "c" or content == "complex":
         raise TypeError(f"{where} is complex; pass its real and imaginary parts, or its modulus.")
-    if series.dtype.kind in "mM" or content in _DATES:
+    if is_time(series):
         raise TypeError(
             f"{where} holds dates or durations. Turn them into numbers (days since a start, or the "
             "month), or drop the column."
@@ -115,7 +137,9 @@ def encode(series: pd.Series, where: str, *, labels: bool = False, advice: str =
     return Column(np.where(codes < 0, np.nan, codes), "text")
 
 
-def refuse_missing(values: Floats, name: str, columns: list[str] | None) -> None:
+def refuse_missing(
+    values: Floats, name: str, columns: list[str] | None, remedy: str = _FILL
+) -> None:
     """Name the columns and the first rows that have no finite value."""
     bad = ~np.isfinite(values)
     if not bad.any():
@@ -133,6 +157,5 @@ def refuse_missing(values: Floats, name: str, columns: list[str] | None) -> None
         for j in np.flatnonzero(bad.any(axis=0))[:10]
     ]
     raise ValueError(
-        f"{name} has missing or infinite values: {'; '.join(places)} (counted from 0). Fill them "
-        "in, or drop those rows from both the inputs and the output."
+        f"{name} has missing or infinite values: {'; '.join(places)} (counted from 0). {remedy}"
     )

@@ -39,7 +39,12 @@ def warn_of_sample(table: Table, distinct: Ints, y: Floats, neighbours: bool = T
     if neighbours:
         _warn_of_copied_rows(table, distinct)
     _warn_of_similar_labels(table)
-    warn_if_unrelated(table.values, y)
+    values = table.values
+    if np.isnan(values).any():
+        values = np.where(
+            np.isnan(values), np.fmin.reduce(values) - np.nanstd(values, axis=0), values
+        )
+    warn_if_unrelated(values, y)
 
 
 def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
@@ -48,8 +53,8 @@ def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
     if distinct.max() == 1:
         warn("Every column of X is constant, so X explains nothing and the effects mean nothing.")
         return
-    for name, kind, count, column in zip(
-        table.names, table.kinds, distinct, table.values.T, strict=True
+    for name, kind, count, column, timed in zip(
+        table.names, table.kinds, distinct, table.values.T, table.timed, strict=True
     ):
         if count == 1:
             warn(f"Column {name!r} of X is constant, so its true effect is 0. Drop it.")
@@ -58,6 +63,8 @@ def _warn_of_useless_columns(table: Table, distinct: Ints, y: Floats) -> None:
                 f"Column {name!r} of X is the output itself, and takes a share that belongs to the "
                 "real inputs. Drop it."
             )
+        elif timed:
+            continue
         elif count == n >= _ENOUGH_ROWS and (kind != "real" or _numbers_rows(name, column)):
             warn(
                 f"Column {name!r} of X looks like an identifier or a saved row index: it differs "
@@ -115,7 +122,7 @@ def _warn_of_similar_labels(table: Table) -> None:
     """Labels that were probably typed or encoded in two ways."""
     for j in np.flatnonzero(table.of_kind("text", "factor")):
         seen: dict[str, str] = {}
-        for label in map(str, table.frame.iloc[:, j].unique()):
+        for label in map(str, table.frame.iloc[:, j].dropna().unique()):
             plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
             if (first := seen.setdefault(plain, label)) != label:
                 warn(

@@ -68,6 +68,23 @@ def warn_of_classes(model: Any) -> None:
         )
 
 
+def remarks_on(function: Any) -> list[str]:
+    """What to know if `function` is a fitted model's method, and was only run on a table's rows."""
+    name = getattr(function, "__name__", "")
+    if not name.startswith(("predict", "decision_function")):
+        return []
+    remarks = [
+        "The fitted model was run on these rows alone, and its predictions were regressed like any "
+        "y. To run it at new points too, call shapley_effects(model, ps.Sampled(X))."
+    ]
+    if name == "predict" and hasattr(getattr(function, "__self__", None), "predict_proba"):
+        remarks.append(
+            "The model gave hard labels. Its predict_proba is smoother, and gives more precise "
+            "effects: pass model=lambda X: classifier.predict_proba(X)[:, 1]."
+        )
+    return remarks
+
+
 def _statsmodels_feed(model: Any, names: Sequence[str]) -> Feed:
     data, d = model.data, len(names)
     if getattr(model, "formula", None) is not None:

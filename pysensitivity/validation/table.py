@@ -11,7 +11,7 @@ import pandas as pd
 from .. import arguments
 from ..core.types import Bools, Floats, Ints
 from ..errors import listing
-from .columns import Kind, as_frame, encode, refuse_missing
+from .columns import Kind, as_days, as_frame, encode, is_time, refuse_missing
 
 _FEWEST_ROWS = 2
 _LARGEST = 1e150  # The square of this is still finite.
@@ -35,6 +35,15 @@ class Table:
 
     def of_kind(self, *kinds: Kind) -> Bools:
         return np.array([kind in kinds for kind in self.kinds])
+
+    @property
+    def timed(self) -> Bools:
+        return np.array([is_time(series) for _, series in self.frame.items()])
+
+    def rows(self, kept: Bools) -> "Table":
+        frame = self.frame.iloc[kept]
+        index = None if self.index is None else frame.index
+        return replace(self, values=self.values[kept], frame=frame, index=index)
 
     def mask(self, columns: Iterable[int]) -> Bools:
         return np.isin(np.arange(len(self.names)), list(columns))
@@ -70,7 +79,8 @@ class Table:
 
         Column j of point i comes from row `rows[i, j]`; by default the points are the sample.
         """
-        if self.index is None and not self.named and not self.of_kind("text", "factor").any():
+        numbers = not (self.of_kind("text", "factor") | self.timed).any()
+        if self.index is None and not self.named and numbers:
             return self.values.copy() if rows is None else np.take_along_axis(self.values, rows, 0)
         if rows is None:
             return self.frame.copy()
@@ -80,8 +90,13 @@ class Table:
         )
 
 
-def read_table(X: Any, categorical: Any = None, argument: str | None = None) -> Table:
-    """Check and encode `X`. The columns `categorical`, given in `argument`, are labels for sure."""
+def read_table(
+    X: Any, categorical: Any = None, argument: str | None = None, *, as_recorded: bool = False
+) -> Table:
+    """Check and encode `X`. The columns `categorical`, given in `argument`, are labels for sure.
+
+    With `as_recorded`, times count as numbers, and cells may be missing.
+    """
     frame = as_frame(X, "X")
     n, p = frame.shape
     named = list(frame.columns) != list(range(p))
@@ -97,13 +112,14 @@ def read_table(X: Any, categorical: Any = None, argument: str | None = None) -> 
     declared = arguments.positions(categorical, argument or "", names)
     how = f"list it in {argument}" if argument else 'convert it with astype("category")'
     advice = f" If these really are labels, {how}."
-    columns = [
-        encode(frame.iloc[:, j], f"Column {names[j]!r} of X", labels=j in declared, advice=advice)
-        for j in range(p)
-    ]
+    columns = []
+    for j, (name, (_, series)) in enumerate(zip(names, frame.items(), strict=True)):
+        series = as_days(series) if as_recorded and is_time(series) else series
+        columns.append(encode(series, f"Column {name!r} of X", labels=j in declared, advice=advice))
     values = np.column_stack([column.values for column in columns])
-    refuse_missing(values, "X", names)
-    size = np.abs(values).max(axis=0)
+    gaps = np.isnan(values) & ~np.isnan(values).all(axis=0) & as_recorded
+    refuse_missing(np.where(gaps, 0, values) if gaps.any() else values, "X", names)
+    size = np.fmax.reduce(np.abs(values))
     if (extreme := np.flatnonzero((size > _LARGEST) | ((size > 0) & (size < 1 / _LARGEST)))).size:
         raise ValueError(
             f"The values of {listing(names[j] for j in extreme)} in X are too large or too small "

@@ -12,11 +12,14 @@ FEW_VALUES = 10
 
 # Digits with any separators, sign, exponent, currency or per cent that a spreadsheet may add.
 _NUMBER = re.compile(
-    r"""['"(=]*[-+−–]?[$€£¥]?\s?[-+−–]?[.,]?\d[\d\s.,'’_]*([eE][-+]?\d+)?\s?[%$€£¥]?[-")]?"""
+    r"""['"(=]*[-+−–]?[$€£¥]?\s?[-+−–]?[.,]?\d+([\s.,'’_]\d{2,3})*([.,]\d*)?"""
+    r"""([eE][-+]?\d+)?\s?[%$€£¥]?[-")]?"""
 )
 # This matches a number with its unit, such as 12.5 m/s.
 _QUANTITY = re.compile(r"([-+−]?\d[\d\s.,]*?)\s?([^\d\s.,][^\d\s]{0,7}\d?)")
 _MOST_UNITS = 3
+_CODE = re.compile(r"\d+[A-Za-z]")  # This is a seat or a house, unless all end in one of the units.
+_UNITS = set("gmsthkKlLVWNJM")
 _DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d){1,2}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4})"
     r"([ T]\d.*)?|\d\d?:\d\d(:\d\d)?"
@@ -33,8 +36,8 @@ def diagnose(levels: Sequence[str], codes: Ints) -> str | None:
         return None
     if np.mean([bool(_DATE.fullmatch(text)) for text in texts]) > 0.5:
         return (
-            f"holds dates or times as text, such as {texts[0]!r}. Turn them into numbers (days "
-            "since a start, or the month), or drop the column."
+            f"holds dates or times as text, such as {texts[0]!r}. Convert the column with "
+            "pandas.to_datetime, turn it into numbers (such as days since a start), or drop it."
         )
     numeric = np.array([bool(_NUMBER.fullmatch(text)) for text in texts])
     numeric |= _quantities(texts)
@@ -62,6 +65,8 @@ def _quantities(texts: Sequence[str]) -> Bools:
     matches = [_QUANTITY.fullmatch(text) for text in texts]
     numbers, units = ({match[part] for match in matches if match} for part in (1, 2))
     measured = len(numbers) > FEW_VALUES and len(units) <= _MOST_UNITS
+    if all(_CODE.fullmatch(match[0]) for match in matches if match):
+        measured = measured and units <= _UNITS
     return np.array([measured and match is not None for match in matches])
 
 

@@ -72,9 +72,16 @@ BROKEN_Y = {
 }
 
 
+TIMES = ("dates", "date objects", "Arrow dates", "durations")  # Only R's functions refuse them.
+
+
 @pytest.mark.parametrize("case", BROKEN_X)
 def test_broken_X(effects, X, y, case):
     damage, message = BROKEN_X[case]
+    if effects.__name__ in ("from_data", "regression") and case in TIMES:
+        days = X.assign(b=(damage(X).b - damage(X).b[0]).map(lambda gap: gap.days) + 0.5)
+        np.testing.assert_allclose(effects(damage(X), y), effects(days, y), atol=0.02)
+        return
     with pytest.raises((TypeError, ValueError), match=message):
         effects(damage(X), y)
 
@@ -111,7 +118,7 @@ def test_labels_may_start_with_a_number(effects, X, y, labels):
 
 
 def test_listed_labels_may_look_like_numbers(X, y):
-    codes = X.assign(c=X.c // 5)
+    codes = X.assign(c=X.c // 9)
     texts = codes.assign(c=as_text(codes.c, "{:.0f},5"))
     found = [
         ps.shapley_effects_from_data(x, y, categorical="c", rng=1).effects for x in (codes, texts)
@@ -185,7 +192,7 @@ def test_one_label_spelt_in_two_ways(effects, X, y, other):
 def test_measurements_listed_as_labels(X, y):
     with pytest.warns(ps.InputWarning, match="cat lists 'a'.*Take it out of cat"):
         ps.shapleySubsetMc(X, y, cat="a")
-    with pytest.warns(ps.InputWarning, match="categorical lists 'a'"):
+    with pytest.warns(ps.InputWarning, match="categorical lists 'a'|label in 'a' is seen"):
         ps.shapley_effects_from_data(X, y, categorical="a")
 
 

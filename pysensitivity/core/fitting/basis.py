@@ -70,7 +70,7 @@ class Warp:
 
 @dataclass(frozen=True, eq=False)
 class Polynomials:
-    """Orthonormal polynomials of `warp(x)`, by their three-term recurrence."""
+    """Orthonormal polynomials of `warp(x)`, by their three-term recurrence. At NaN they are 0."""
 
     column: int
     ranks: Floats
@@ -85,12 +85,13 @@ class Polynomials:
         for k in range(count):
             rows[k + 2] = (t - self.centres[k]) * rows[k + 1] - self.norms[k] * rows[k]
             rows[k + 2] /= self.norms[k + 1]
+        rows[:, np.isnan(t)] = 0
         return rows[2:]
 
 
 @dataclass(frozen=True, eq=False)
 class Indicators:
-    """For each of some labels, whether a row has it."""
+    """For each of some labels, whether a row has it. NaN is a label like any other."""
 
     column: int
     ranks: Floats
@@ -98,8 +99,10 @@ class Indicators:
     shares: Floats
 
     def __call__(self, x: Floats, count: int) -> Floats:
-        shares = self.shares[:count, None]
-        return ((x == self.labels[:count, None]) - shares) / np.sqrt(shares * (1 - shares))
+        shares, labels = self.shares[:count, None], self.labels[:count, None]
+        return (((x == labels) | (np.isnan(x) & np.isnan(labels))) - shares) / np.sqrt(
+            shares * (1 - shares)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,21 +174,28 @@ def products(table: Floats | Mapping[int, Floats], terms: Sequence[Term], rows: 
 
 
 def choose_basis(laws: Sequence[DiscreteLaw], categorical: Bools, rows: float) -> Basis:
-    """The functions that `rows` rows can support. They do not depend on any output."""
+    """The functions that `rows` rows can support. They do not depend on any output.
+
+    A real column may have NaN for its missing cells. Its functions are then those of the other
+    cells, and an indicator of NaN.
+    """
     families: list[Family] = []
-    plain: list[int] = []
+    plain, laws = list[int](), list(laws)
     for j, law in enumerate(laws):
-        start = sum(len(family.ranks) for family in families)
-        if len(law.values) < 2:
-            continue
-        if categorical[j]:
+        start, gaps = sum(len(family.ranks) for family in families), np.isnan(law.values)
+        if gaps.any() and not gaps.all():
+            laws[j] = DiscreteLaw.of_sample(law.values[~gaps], law.weights[~gaps])
+        if len(laws[j].values) > 1 and categorical[j]:
             families.append(_indicators(j, law, rows))
             plain += range(start, start + min(len(families[-1].ranks), len(law.values) - 1))
-            continue
-        real = _real_families(j, law, rows)
-        tame = next((k for k, family in enumerate(real) if family.kurtosis < _TAME), 0)
-        plain.append(start + sum(len(family.ranks) for family in real[:tame]))
-        families += real
+        elif len(laws[j].values) > 1:
+            real = _real_families(j, laws[j], rows)
+            tame = next((k for k, family in enumerate(real) if family.kurtosis < _TAME), 0)
+            plain.append(start + sum(len(family.ranks) for family in real[:tame]))
+            families += real
+        if laws[j] is not law:
+            plain.append(sum(len(family.ranks) for family in families))
+            families.append(Indicators(j, np.ones(1), law.values[gaps], law.weights[gaps]))
     return Basis(tuple(families), laws, categorical, plain)
 
 

@@ -11,11 +11,10 @@ from ..types import Floats
 from .basis import Basis, Term, products
 from .linear import LinearFit, inverse_root, regular_gram
 from .rows import Rows
-from .selection import Penalties, Selector
+from .selection import TYPICAL_PENALTY, Penalties, Selector
 from .transformations import Partial, Transformation, fit_transformation
 
 MOST_TERMS, _FIRST_TERMS, _PASSES, _ROWS_AT_ONCE = 300, 40, 4, 4096  # These only bound the work.
-_PENALTY_OF_TERM = 8.0  # Selection asks this of the candidate in the 14th place, a typical one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ class Selected(NamedTuple):
     def deviance(self) -> float:
         used, numbers = {f for term in self.terms for f in term}, self.learnt_numbers()
         learnt = sum(self.learnt[j].penalty for j, f in numbers.items() if f in used)
-        return self.fit.deviance(_PENALTY_OF_TERM * len(self.terms) + learnt)
+        return self.fit.deviance(TYPICAL_PENALTY * len(self.terms) + learnt)
 
 
 def select_expansion(basis: Basis, rows: Rows, enough: float, most: int = MOST_TERMS) -> Selected:
@@ -82,7 +81,7 @@ def select_expansion(basis: Basis, rows: Rows, enough: float, most: int = MOST_T
         trial = Selected(selector, *selector.select(y, start, most), learnt)
         gain = best.deviance() - trial.deviance()
         best = trial if gain > 0 else best
-        if gain < max(_PENALTY_OF_TERM, 0.05 * rows.size):  # The squares fell by under 5%.
+        if gain < max(TYPICAL_PENALTY, 0.05 * rows.size):  # The squares fell by under 5%.
             break
     if not best.learnt and first < most and len(best.terms) > 0.8 * first:
         best = Selected(plain, *plain.select(y, best.terms, most), {})

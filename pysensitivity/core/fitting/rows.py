@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..types import Floats, Ints
+from ..types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Rows:
     def plain(cls, X: Floats, y: Floats) -> "Rows":
         return cls(X, y, np.ones(len(X)), np.ones(len(X)), np.arange(len(X)))
 
-    def __getitem__(self, i: Ints | slice) -> "Rows":
+    def __getitem__(self, i: Ints | Bools | slice) -> "Rows":
         return Rows(self.X[i], self.y[..., i], self.weights[i], self.counts[i], self.clusters[i])
 
     def with_y(self, y: Floats) -> "Rows":
@@ -72,3 +72,8 @@ class Rows:
         `regressor` is an intraclass correlation, and is 1 for the coefficient that is a mean.
         """
         return 1 + self.companions * self.intraclass(residuals) * regressor
+
+    def inflation(self, scores: Floats) -> float:
+        """The same factor from the rows' `scores` for one coefficient, by the sandwich formula."""
+        sums = self._membership @ (scores / np.square(self.roots))
+        return float(sums @ sums / (scores @ scores + 1e-300))

@@ -21,8 +21,10 @@ Penalties = dict[Term, float]
 """Chosen terms with their penalties. The constant comes first."""
 
 _CAUTION = 4.0  # Every place counts this many times. On test models, 1 and 16 both erred more.
+TYPICAL_PENALTY = 8.0  # This is the penalty of the candidate in the 14th place.
 _KEPT = 0.75  # A term stays while it gains this share of its penalty, so none goes in and out.
-_MOST_PARENTS, _POOL, _MOST_ROUNDS, _HIGHEST_ORDER = 64, 96, 24, 8  # These only bound the work.
+# These only bound the work.
+_MOST_PARENTS, _POOL, _MOST_ROUNDS, _MOST_REFUSALS, _HIGHEST_ORDER = 64, 96, 24, 16, 8
 
 
 class Selector:
@@ -41,6 +43,9 @@ class Selector:
     def _values(self, terms: Penalties) -> Floats:
         values = products(self.table, list(terms), len(self.rows.X))
         return np.multiply(values, self.rows.roots, out=values)
+
+    def fit(self, terms: Penalties, y: Floats) -> LinearFit:
+        return LinearFit(self._values(terms), y, self.rows.size)
 
     def select(
         self, y: Floats, start: Penalties, most: int, columns: Bools | None = None
@@ -62,7 +67,7 @@ class Selector:
         return terms, fit
 
     def _pruned(self, terms: Penalties, y: Floats) -> tuple[Penalties, LinearFit]:
-        fit = LinearFit(self._values(terms), y, self.rows.size)
+        fit = self.fit(terms, y)
         inverse, coefficients = fit.inverse, fit.coefficients.copy()
         bars = _KEPT * fit.noise * np.array(list(terms.values()))
         kept = np.ones(len(terms), bool)
@@ -149,29 +154,37 @@ class Selector:
         """Take the best candidates one by one, each judged beside those taken before it."""
         listed, penalties = list(pool), np.array(list(pool.values()))
         values = self._values(pool)
-        least = 1e-8 * np.einsum("ij,ij->i", values, values) + 1e-300
-        values -= (values @ fit.orthonormal.T) @ fit.orthonormal
-        gram, cross = values @ values.T, values @ fit.residuals
-        residuals, counts = fit.residuals, self.rows.counts
-        free = 1 - np.einsum("ij,ij->j", fit.orthonormal, fit.orthonormal) / counts
+        norms, span = np.einsum("ij,ij->i", values, values), fit.orthonormal
+        least, slopes = 1e-8 * norms + 1e-300, values @ span.T
+        norms -= np.einsum("ij,ij->i", slopes, slopes)  # This is what each adds to the span.
+        residuals, counts, cross = fit.residuals, self.rows.counts, values @ fit.residuals
+        free = 1 - np.einsum("ij,ij->j", span, span) / counts
         squares, press = fit.squares, _press(residuals, free)
         taken, added, open_ = np.empty((room, len(free))), Penalties(), np.ones(len(pool), bool)
-        while len(added) < room:
-            open_ &= gram.diagonal() > least
-            gains = np.where(open_, np.square(cross) / np.maximum(gram.diagonal(), least), 0)
+        for _ in range(room + _MOST_REFUSALS):
+            open_ &= norms > least
+            gains = np.where(open_, np.square(cross) / np.maximum(norms, least), 0)
             k = int(np.argmax(gains / penalties))
             left = max(squares - gains[k], 1e-6 * fit.squares)
-            if gains[k] * (fit.size - len(fit.terms) - len(added) - 1) <= penalties[k] * left:
+            evidence = gains[k] * (fit.size - len(fit.terms) - len(added) - 1) / left
+            if evidence <= penalties[k] or len(added) == room:
                 break
             open_[k], earlier = False, taken[: len(added)]
-            unit = (values[k] - (earlier @ values[k]) @ earlier) / np.sqrt(gram[k, k])
-            after = (residuals - (unit @ residuals) * unit, free - np.square(unit) / counts)
+            unit = values[k] - slopes[k] @ span
+            unit -= (earlier @ unit) @ earlier
+            unit /= np.linalg.norm(unit) + 1e-300
+            step = unit @ residuals
+            after = (residuals - step * unit, free - np.square(unit) / counts)
             if (lower := _press(*after)) >= press or (after[1] < 1e-6 * free).any():
                 continue  # Only a row or two speak for this term.
+            # Moulton's factor misses likeness that fades within a cluster, as in a series.
+            if self.rows.companions and evidence < TYPICAL_PENALTY * self.rows.inflation(
+                unit * after[0]
+            ):
+                continue
             taken[len(added)], added[listed[k]] = unit, float(penalties[k])
-            (residuals, free), squares, press = after, left, lower
-            slopes = gram[k] / gram[k, k]
-            cross, gram = cross - cross[k] * slopes, gram - np.outer(slopes, gram[k])
+            (residuals, free), squares, press, along = after, left, lower, values @ unit
+            cross, norms = cross - step * along, norms - np.square(along)
         return added
 
 

@@ -15,12 +15,13 @@ RIDGE = 1e-10  # With this share added to the diagonal, any part of a Gram matri
 
 
 class Regressions(Protocol):
-    """Some regressions. `sizes` counts the terms of each."""
+    """Some regressions. `sizes` counts the terms of each, and `known` marks its players."""
 
     sizes: Ints
+    known: Bools
 
     def solve(self, cross: Floats) -> Floats:
-        """Coefficients (regressions, terms), from the products of the terms with the targets.
+        """Coefficients (..., regressions, terms), from the products of the terms with the targets.
 
         `cross` has a row for each regression, or one for all.
         """
@@ -29,15 +30,17 @@ class Regressions(Protocol):
 class Listed:
     """A regression for each row of `inside` (regressions, terms)."""
 
-    def __init__(self, gram: Floats, inside: Bools) -> None:
-        self._inside, self.sizes = inside, inside.sum(axis=1)
+    def __init__(self, gram: Floats, inside: Bools, known: Bools) -> None:
+        self._inside, self.sizes, self.known = inside, inside.sum(axis=1), known
         self._roots = [lapack.dpotrf(gram[used][:, used], lower=True)[0] for used in inside]
 
     def solve(self, cross: Floats) -> Floats:
-        solved, every = np.zeros(self._inside.shape), np.broadcast_to(cross, self._inside.shape)
-        for row, used, root, right in zip(solved, self._inside, self._roots, every, strict=True):
-            row[used] = lapack.dpotrs(root, right[used], lower=True)[0]
-        return solved
+        shape = np.broadcast_shapes(cross.shape, self._inside.shape)
+        every = np.broadcast_to(cross, shape).reshape(-1, *self._inside.shape)
+        solved = np.zeros(every.shape)
+        for k, (used, root) in enumerate(zip(self._inside, self._roots, strict=True)):
+            solved[:, k, used] = lapack.dpotrs(root, every[:, k, used].T, lower=True)[0].T
+        return solved.reshape(shape)
 
 
 class _Nested:
@@ -49,6 +52,7 @@ class _Nested:
         self._root = inverse_root(gram[turn][:, turn])[:, np.argsort(turn)]
         self._inside = needs[turn] <= np.arange(len(order) + 1)[:, None]
         self.sizes = self._inside.sum(axis=1)
+        self.known = np.argsort(order) < np.arange(len(order) + 1)[:, None]
 
     def solve(self, cross: Floats) -> Floats:
         return (cross @ self._root.T * self._inside) @ self._root
@@ -88,7 +92,7 @@ class Subsets:
         gram = regular_gram(terms, RIDGE)
         step = int(np.clip(_VALUES_AT_ONCE // max(rows, len(terms) ** 2 // 4), 16, 256))
         chunks = np.split(self.listed, range(step, len(self.listed), step))
-        listed = np.concatenate([measure(Listed(gram, ~(~some @ supports.T))) for some in chunks])
+        listed = np.concatenate([measure(Listed(gram, ~(~x @ supports.T), x)) for x in chunks])
         gains = np.zeros((supports.shape[1], *listed.shape[1:]))
         by_order = np.empty((len(self.orders), len(gains), listed.shape[2]))
         for order, total in zip(self.orders, by_order, strict=True):

@@ -25,7 +25,9 @@ def subset_terms(selected: Selected, players: Players) -> list[Term]:
     """All the terms, the most needed first, and no more than the rows can support."""
     selector, basis, fit = selected.selector, selected.selector.basis, selected.fit
     rows, chosen, linked = selector.rows, list(selected.terms), _dependent_pairs(selected)
-    supports, size = basis.supports(chosen), int(rows.size / rows.design_effect(rows.y))
+    alike = selector.intraclass[basis.plain].sum() / max(len(basis.plain), 1)
+    size = int(rows.size / rows.design_effect(fit.residuals / rows.roots, alike))
+    supports = basis.supports(chosen)
     weights = (np.square(fit.coefficients) * fit.norms) @ supports
     relevant = (weights > 0) | (linked @ (weights > 0))
     plain = sorted(basis.plain, key=lambda f: not relevant[basis.column[f]])[: size // 4]
@@ -39,7 +41,9 @@ def subset_terms(selected: Selected, players: Players) -> list[Term]:
             start |= {(f,): 0.0 for f in plain if columns[basis.column[f]]}
         more = selector.select(fitted, start, len(start) + _MOST_NEW_TERMS, sources)[0]
         terms |= dict.fromkeys(more)
-    if any(len(term) > 1 or term[0] not in basis.plain for term in chosen[1:]):
+    # Even a linear model needs products where cells are missing, since others then stand in.
+    curved = any(len(term) > 1 or term[0] not in basis.plain for term in chosen[1:])
+    if curved or np.isnan(rows.X).any():
         terms |= dict.fromkeys(_dense_terms(selected, relevant & linked.any(axis=1)))
     return list(terms)[: max(len(chosen), min(size // 3, _MOST_TERMS + len(basis.plain)))]
 
@@ -88,6 +92,7 @@ def _dense_terms(selected: Selected, columns: Bools) -> list[Term]:
             break
         for chosen in combinations_with_replacement(firsts, degree):
             powers = {f: f + chosen.count(f) - 1 for f in chosen}
-            if all(power < end_of[f] for f, power in powers.items()):
+            distinct = len(set(basis.column[list(powers)])) == len(powers)
+            if distinct and all(power < end_of[f] for f, power in powers.items()):
                 terms.append(tuple(powers.values()))
     return terms

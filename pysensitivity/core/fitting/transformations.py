@@ -76,7 +76,7 @@ class Transformation:
         return np.array([0.75])  # It is likelier than any fixed function.
 
     def __call__(self, x: Floats, count: int) -> Floats:
-        return ((self.function(x) - self.centre) / self.spread)[None]
+        return np.where(np.isnan(x), 0, (self.function(x) - self.centre) / self.spread)[None]
 
 
 class Partial(NamedTuple):
@@ -91,6 +91,12 @@ class Partial(NamedTuple):
 
 def fit_transformation(basis: Basis, table: Floats, task: Partial) -> Transformation | None:
     """The best one, unless it is constant. `table` has the `basis` at the rows."""
+    if not (seen := ~np.isnan(task.x)).all():
+        column, x, weight, target, size = task
+        table = table[:, seen]
+        task = Partial(column, x[seen], weight[seen], target[seen], size * seen.mean())
+    if len(task.x) < 2:
+        return None
     if basis.categorical[task.column]:
         best = _label_means(task)
     else:

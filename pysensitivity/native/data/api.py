@@ -1,22 +1,29 @@
 """`shapley_effects_from_data`: the study starts from a sample."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, get_args
+
+import numpy as np
 
 from ... import arguments
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import warn
-from ...validation import diagnostics
+from ...validation import diagnostics, sampling
+from ...validation.columns import as_frame as frame_of
 from ...validation.groups import GroupsLike, read_groups
 from ...validation.models import ModelLike, read_model
 from ...validation.running import Workers
+from ...validation.sampling import Missing, WeightsType
 from ...validation.table import read_table
 from ..emulator.regressors import SurrogateLike, read_surrogate
 from ..result import ShapleyResult
 from .estimator import SampleEstimator, SampleOptions
 from .neighbours import SampleAggregation, TermName
+from .regression import Regression
 from .study import SampleStudy, Tools
 from .variants import VARIANTS, VariantName, choose_variant
+
+_SPELT = {"missing": 'missing="keep"', "serial": "serial=True"}
 
 
 def shapley_effects_from_data(
@@ -29,6 +36,11 @@ def shapley_effects_from_data(
     groups: GroupsLike | None = None,
     categorical: Iterable[str | int] | str | int | None = None,
     noise: bool = False,
+    weights: Any = None,
+    weights_type: WeightsType = "sampling",
+    clusters: Any = None,
+    serial: bool = False,
+    missing: Missing = "raise",
     surrogate: SurrogateLike = None,
     estimator: TermName | VariantName | None = None,
     aggregation: SampleAggregation | None = None,
@@ -52,6 +64,7 @@ def shapley_effects_from_data(
     Parameters
     ----------
     X : array or data frame of shape (N, d)
+        Dates, times and durations count as numbers.
     y : array or data frame of shape (N,) or (N, outputs), optional
         If it is None, `model` is run on `X`.
     model : function, or fitted object with `predict`, optional
@@ -71,6 +84,22 @@ def shapley_effects_from_data(
         Columns to treat as labels, beside those with a text, boolean or categorical dtype.
     noise : bool
         Whether y is more than a function of X. The effects then share `result.explained`.
+    weights : array, Series, or the name of a column of X, optional
+        How much each row counts. A column that is named here or in `clusters` is no input. The
+        neighbours take none of the options from here to `serial`.
+    weights_type : {"sampling", "frequency"}
+        Sampling weights say how much of a population each row stands for, on any scale. Frequency
+        weights are counts: the result is that of the table with its rows written out.
+    clusters : array, Series, or the name of a column or index level of X, optional
+        A label for each row, such as its site or its person. Rows of one label may be alike, and
+        may stand in any order.
+    serial : bool
+        Whether the rows are in time order, so that near ones may be alike.
+    missing : {"raise", "keep", "drop"}
+        "drop" leaves out each row with a missing cell. "keep" leaves out only those that lack an
+        output, and counts a missing cell of X as a value of its own. A given y is then more than a
+        function of X, so `noise` is set. `model` gets the rows as they are. With `inputs`, which
+        draws no missing cells, "keep" is "drop".
     surrogate : scikit-learn regressor, optional
         With `inputs`, your own regressor in place of the emulator's learners.
     estimator : {"double_mc", "pick_freeze"}, optional
@@ -111,7 +140,11 @@ def shapley_effects_from_data(
     [0.2, 0.8]
     """
     checked = None if inputs is None else CheckedInputs(inputs)
-    table = read_table(X, categorical, "categorical")
+    given = {"weights": weights, "clusters": clusters}
+    weights, clusters = (sampling.named_column(X, value, name) for name, value in given.items())
+    if taken := [value for value in given.values() if isinstance(value, str)]:
+        X, categorical, groups = _without(taken, X, categorical, groups)
+    table = read_table(X, categorical, "categorical", as_recorded=True)
     if checked is not None:
         table = table.in_order_of(checked.names, checked.d)
     optional = {
@@ -123,6 +156,10 @@ def shapley_effects_from_data(
         "budget": budget,
         "n_neighbors": n_neighbors,
         "scale": None if arguments.flag(scale, "scale") else False,
+        "weights": weights,
+        "clusters": clusters,
+        "serial": arguments.flag(serial, "serial") or None,
+        "missing": arguments.choice(missing, "missing", get_args(Missing)) == "keep" or None,
     }
     named = [name for name, value in optional.items() if value is not None]
     # No distribution draws labels, so if they are declared, it is `inputs` that has no effect.
@@ -138,6 +175,17 @@ def shapley_effects_from_data(
     if y is not None and not chosen.runs_model:
         _warn_of_idle_model(model=model, loop=loop, as_frame=as_frame, batch_size=batch_size)
 
+    kind = arguments.choice(weights_type, "weights_type", get_args(WeightsType))
+    weights, clusters = (
+        sampling.read_weights(weights, kind, table),
+        sampling.read_clusters(clusters, table),
+    )
+    counted = np.ones(len(table.values), bool) if weights is None else weights > 0
+    missing = "drop" if missing == "keep" and chosen.name == "emulator" else missing
+    if not (kept := sampling.complete_rows(table, y, missing, counted)).all():
+        table, y = table.rows(kept), sampling.rows_of(y, kept)
+    hidden = y is not None and bool(np.isnan(table.values).any())
+
     declared = arguments.positions(categorical, "categorical", table.names)
     options = SampleOptions(
         variant=chosen.name,
@@ -148,9 +196,14 @@ def shapley_effects_from_data(
         scale=bool(scale),
         categorical=[table.names[j] for j in declared],
         groups=read_groups(groups, table.names).groups,
-        noise=arguments.flag(noise, "noise"),
+        noise=arguments.flag(noise, "noise") or hidden,
         confidence=arguments.number(confidence, "confidence", 0, 1),
         spent=len(table.values) if y is None else 0,
+        weights=None if weights is None else weights[kept],
+        weights_type=kind,
+        clusters=None if clusters is None else clusters[kept],
+        serial=bool(serial),
+        dropped=int(counted.sum() - kept.sum()),
     )
     size = None if batch_size is None else arguments.count(batch_size, "batch_size")
     workers = Workers(arguments.workers(n_jobs, "n_jobs"), progress)
@@ -162,8 +215,25 @@ def shapley_effects_from_data(
     return study.result(study.run_model(None, table.points()) if y is None else y)
 
 
+def _without(
+    taken: list[str], X: Any, categorical: Any, groups: GroupsLike | None
+) -> tuple[Any, Any, GroupsLike]:
+    """X without the columns `taken`. Positions count in X as it came, so they become names."""
+    frame = frame_of(X, "X")
+    names = arguments.labels(frame.columns, "X", frame.shape[1])
+    labels = [names[j] for j in arguments.positions(categorical, "categorical", names)]
+    labels = [name for name in labels if name not in taken]
+    inputs = frame.drop(columns=taken, errors="ignore")
+    return inputs, labels or None, read_groups(groups, names).groups
+
+
 def _warn_of_idle_options(variant: SampleEstimator, named: list[str]) -> None:
     for name in named:
+        if name not in variant.takes and name in Regression.takes:
+            raise ValueError(
+                f'variant="{variant.name}" cannot use {_SPELT.get(name, name)}. Leave out variant '
+                "and the neighbours' options, to get the regression, which can."
+            )
         if name not in variant.takes:
             others = [f'"{other.name}"' for other in VARIANTS.values() if name in other.takes]
             warn(

@@ -19,7 +19,7 @@ _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does th
 
 class EmulatorOfRuns(SampleEstimator):
     name = "emulator"
-    takes = ("inputs", "surrogate", "categorical")
+    takes = ("inputs", "surrogate", "categorical", "missing")
 
     def check(self, sample: Sample) -> None:
         if sample.inputs is None:

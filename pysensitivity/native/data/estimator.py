@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.elements import Elements
 from ...core.players import Players
-from ...core.types import Bools, Ints
+from ...core.types import Bools, Floats, Ints
 from ...distributions.protocol import CheckedInputs
 from ...validation.outputs import Centred, Outputs
 from ...validation.running import Workers
@@ -22,7 +22,8 @@ from ..method import Method
 class SampleOptions:
     """The checked arguments of `shapley_effects_from_data` that are plain data.
 
-    `spent` counts the model runs that gave the sample its outputs.
+    `spent` counts the model runs that gave the sample its outputs, and `dropped` the rows
+    that were left out for their missing cells. `weights` and `clusters` are those of the others.
     """
 
     variant: str
@@ -36,6 +37,11 @@ class SampleOptions:
     noise: bool
     confidence: float
     spent: int
+    weights: Floats | None = None
+    weights_type: str = "sampling"
+    clusters: Ints | None = None
+    serial: bool = False
+    dropped: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

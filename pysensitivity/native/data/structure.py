@@ -4,7 +4,7 @@ Rows that share values must stay in one fold and count as one piece of evidence.
 """
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from ...validation.diagnostics import share_of_equal_pairs
 # These were chosen by trial, on designs and on rounded samples. A column with fewer than
 # _MANY_VALUES is a set of levels, which rows share as a matter of course.
 _MANY_VALUES, _BEYOND_CHANCE, _LEAST_CLUSTERS = 20, 10, 16
+_MOST_ROWS = 1_000_000
 _MOST_COLUMNS = 24  # Each column is compared with about this many others.
 
 
@@ -32,13 +33,30 @@ class Clusters(NamedTuple):
     crossed: list[int]
 
 
-def merge_copies(rows: Rows) -> Rows:
-    """Equal rows of one cluster become one, with all their weight and the evidence of one."""
-    if not rows.companions:
+def merge_equal(rows: Rows, within_clusters: bool) -> Rows:
+    """Rows that are equal, outputs and all, become one with all their weight and their count."""
+    if len(pd.unique(codes := _codes(rows.X))) == len(codes):
         return rows
-    codes = _codes(np.column_stack([rows.clusters, rows.X, rows.y.T]))
-    kept = rows[np.unique(codes, return_index=True)[1]]
-    return replace(kept, weights=np.bincount(codes, rows.weights).astype(float))
+    keys = [codes, _codes(rows.y.T), rows.clusters * within_clusters]
+    codes = _codes(np.column_stack(keys))
+    kept, weights = rows[np.unique(codes, return_index=True)[1]], np.bincount(codes, rows.weights)
+    # Kish's formula counts equal weights in full, and unequal ones as less.
+    counts = weights**2 / np.bincount(codes, np.square(rows.weights) / rows.counts)
+    return replace(kept, weights=weights.astype(float), counts=np.maximum(counts.round(), 1))
+
+
+def clusters_of(rows: Rows, categorical: Bools) -> Clusters:
+    """The clusters that the rows show when they are written out, up to a million of them."""
+    repeats = np.ceil(rows.counts * min(_MOST_ROWS / rows.counts.sum(), 1)).astype(np.int64)
+    distinct = np.array([len(pd.unique(x)) for x in rows.X.T])
+    if distinct.max() < _MANY_VALUES:
+        return Clusters(np.arange(len(repeats)), [], [])
+    # A missing cell is a value that only the copies of its row share.
+    values = np.where(np.isnan(rows.X), np.pi * 1e9 + np.arange(len(repeats))[:, None], rows.X)
+    gappy = np.isnan(rows.X).any(axis=0) & (distinct >= _MANY_VALUES)
+    distinct[gappy] = [len(pd.unique(x)) for x in values.T[gappy]]
+    clusters = _find_clusters(values.repeat(repeats, axis=0), distinct, categorical)
+    return clusters._replace(of_row=_codes(clusters.of_row[np.cumsum(repeats) - 1]))
 
 
 def is_crossed(rows: Rows) -> bool:
@@ -46,29 +64,40 @@ def is_crossed(rows: Rows) -> bool:
     return any(x.any() and is_full_grid(np.array([rows.clusters, x])) for x in level_codes(rows.X))
 
 
-def find_clusters(values: Floats, distinct: Ints, categorical: Bools) -> Clusters:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
+def _find_clusters(values: Floats, distinct: Ints, categorical: Bools) -> Clusters:
     n = len(values)
     repeating = np.flatnonzero(~categorical & (distinct >= _MANY_VALUES) & (distinct <= 0.9 * n))
     if len(repeating) and (rows := _replicated_rows(values)) is not None:
         first = np.unique(rows, return_index=True)[1]
-        inner = find_clusters(values[first], distinct, categorical)
+        inner = _find_clusters(values[first], distinct, categorical)
         shared = inner.shared or list(range(values.shape[1]))
         return Clusters(inner.of_row[rows], shared, inner.crossed)
     codes = {j: _without_atoms(_codes(values[:, j])) for j in repeating.tolist()}
     of_row: Ints = np.arange(n)
     shared, crossed = [], []
-    for j in sorted(_designed_columns(values, codes), key=lambda j: distinct[j]):
-        links = coo_array((np.ones(n), (of_row, n + codes[j])), shape=(3 * n, 3 * n))
-        joined = _codes(connected_components(links, directed=False)[1][of_row])
-        if np.bincount(joined).max() > n / _LEAST_CLUSTERS:
+    designed = sorted(_designed_columns(values, codes), key=lambda j: distinct[j])
+    for j in designed:
+        # In a lattice such as Sobol's, unrelated rows share single values, but not pairs of them.
+        pairs = (_codes(codes[j] * 2 * n + codes[k]) for k in designed[:_MOST_COLUMNS] if k != j)
+        links = chain([codes[j]], (x for x in pairs if x.max() < 0.9 * n))
+        joins = (_joined(of_row, link) for link in links)
+        joined = next((x for x in joins if np.bincount(x).max() <= n / _LEAST_CLUSTERS), None)
+        if joined is None:
             crossed.append(j)
         else:
             of_row = joined
             shared.append(j)
     return Clusters(of_row, sorted(shared), sorted(crossed))
+
+
+def _joined(clusters: Ints, codes: Ints) -> Ints:
+    """The clusters, once those that have a code in common are one."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    n = len(clusters)
+    links = coo_array((np.ones(n), (clusters, n + codes)), shape=(3 * n, 3 * n))
+    return _codes(connected_components(links, directed=False)[1][clusters])
 
 
 def _replicated_rows(values: Floats) -> Ints | None:

@@ -9,9 +9,9 @@ import numpy as np
 from ... import arguments
 from ...core.uncertainty import interval
 from ...distributions.protocol import CheckedInputs, InputsLike
-from ...errors import warn
+from ...errors import listing, warn
 from ...storage import Saveable
-from ...validation import diagnostics
+from ...validation import diagnostics, fitted
 from ...validation.groups import read_groups
 from ...validation.models import Model, ModelLike, read_model
 from ...validation.outputs import Outputs, centre, design_outputs, sample_outputs
@@ -90,7 +90,7 @@ class SampleStudy:
             )
         return ShapleyResult(
             method=answer.method,
-            estimates=answer.elements,
+            estimates=replace(answer.elements, notes=[*answer.elements.notes, *self._notes()]),
             names=self._grouping.names,
             groups=self._grouping.groups,
             outputs=outputs.axis(),
@@ -101,6 +101,22 @@ class SampleStudy:
             variant=None if answer.exact else options.variant,
             noise=options.noise,
         )
+
+    def _notes(self) -> list[str]:
+        """What became of the missing cells, and of a fitted model."""
+        table, dropped, notes = self._sample.table, self._sample.options.dropped, []
+        if dropped:
+            total = dropped + len(table.values)
+            notes.append(f"{dropped:,} of the {total:,} rows were dropped for their missing cells.")
+        if gappy := table.pick(np.isnan(table.values.sum(axis=0))):
+            notes.append(
+                f"A missing cell of {listing(gappy)} counts as a value of its own. The effects are "
+                "those of the table as recorded, so an input that is often missing explains less."
+            )
+        model, options = self._tools.model, self._sample.options
+        if model and options.spent and options.variant == "regression":
+            notes += fitted.remarks_on(model.function)
+        return notes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -146,7 +162,7 @@ class SampleDesign(Saveable):
         >>> result.effects.round(1).tolist()
         [0.2, 0.8]
         """
-        table = read_table(self.sample, self.options.categorical, "categorical")
+        table = read_table(self.sample, self.options.categorical, "categorical", as_recorded=True)
         tools = replace(
             self.tools,
             model=read_model(model, table.names) or self.tools.model,

@@ -1,5 +1,7 @@
 """The emulator where inputs can only be sampled: which draws to run, and regression on the rest."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.elements import Elements
@@ -8,8 +10,9 @@ from ...core.fitting.rows import Rows
 from ...core.players import Players
 from ...core.types import Floats
 from ...validation.running import Workers
-from ..data.regression import regress
-from ..data.structure import merge_copies
+from ..data.fitted_elements import regress
+from ..data.likeness import series_blocks
+from ..data.structure import clusters_of, merge_equal
 
 
 class TableDesign:
@@ -23,9 +26,19 @@ class TableDesign:
         return y - y.mean(axis=0)
 
     def elements(self, y: Floats, control: Floats | None = None) -> Elements:
-        rows, labels = merge_copies(Rows.plain(self._X, y.T)), np.zeros(self._X.shape[1], bool)
+        rows, labels = self._rows(y), np.zeros(self._X.shape[1], bool)
         rng = np.random.default_rng(self._seed)  # The control meets the same folds.
-        elements = regress(rows, labels, self._players, False, rng, Workers(None, False))
+        elements = regress(rows, labels, self._players, False, rng, Workers(None, False)).elements
         if control is not None:
             elements.parts[:] -= self.elements(control).parts
         return elements
+
+    def _rows(self, y: Floats) -> Rows:
+        """The draws may be a posterior sample, with copies, and in the order of a Markov chain."""
+        rows = Rows.plain(self._X, y.T)
+        blocks, worth = series_blocks(self._X, y.T, None)
+        chained = worth < len(y) / 1.4  # By chance, independent draws stay well above this.
+        rows = merge_equal(replace(rows, clusters=blocks) if chained else rows, chained)
+        if (clusters := clusters_of(rows, np.zeros(self._X.shape[1], bool))).shared:
+            rows = replace(rows, counts=np.ones(len(rows.X)))
+        return rows if chained else replace(rows, clusters=clusters.of_row)

@@ -12,7 +12,7 @@ from pysensitivity.core.fitting.subset_fits import Subsets
 from pysensitivity.core.fitting.subset_terms import subset_terms
 from pysensitivity.core.players import Players
 from pysensitivity.core.subsets import all_orders, members
-from pysensitivity.native.data.regression import regress
+from pysensitivity.native.data.fitted_elements import regress
 from pysensitivity.validation.running import Workers
 from tests.core.fitting.samples import basis_of, normals, selected, uniforms
 
@@ -71,17 +71,19 @@ def test_a_cluster_stays_in_one_replicate():
 
 def elements_of(rows, noise=True):
     d, rng = rows.X.shape[1], np.random.default_rng(0)
-    return regress(rows, np.zeros(d, bool), Players(np.arange(d)), noise, rng, Workers(1, False))
+    return regress(
+        rows, np.zeros(d, bool), Players(np.arange(d)), noise, rng, Workers(1, False)
+    ).elements
 
 
 def test_the_residual_variance_has_no_bias_from_many_terms(monkeypatch):
     # With 13 terms on 60 rows, the squares are 22% too small in them, and 28% too large outside.
     linear = [(), *((int(f),) for f in basis_of(uniforms(80, 12)).plain)]
-    monkeypatch.setattr("pysensitivity.core.fitting.folds.subset_terms", lambda *_: linear)
+    monkeypatch.setattr("pysensitivity.core.fitting.learning.subset_terms", lambda *_: linear)
     ratios, X, pair = [], uniforms(80, 12), Players(np.arange(12) % 2)
     for noise in normals(12, 80):
         rows, rng = Rows.plain(X, noise[None]), np.random.default_rng(0)
-        found = regress(rows, np.zeros(12, bool), pair, False, rng, Workers(1, False))
+        found = regress(rows, np.zeros(12, bool), pair, False, rng, Workers(1, False)).elements
         ratios.append(found.table[0, 0, 0] / noise.var())
     assert np.mean(ratios) == pytest.approx(1, abs=0.08)
 
