@@ -128,6 +128,21 @@ def test_clusters_in_any_order():
     assert by_level.to_frame().equals(result.to_frame())
 
 
+@pytest.mark.parametrize("noise", [False, True])
+def test_the_options_beside_a_known_distribution(noise):
+    inputs, site = ps.Gaussian(np.zeros(3), np.eye(3)), np.arange(100).repeat(20)
+    Z = 0.8 * normals(100, 4)[site] + 0.6 * normals(2000, 4, 1)
+    y = Z[:, :3] @ SLOPES + noise * Z[:, 3]
+    chances = np.where(Z[:, 0] * Z[:, 3] > 0, 0.2, 1)  # Unweighted, the first slope is too small.
+    drawn = np.random.default_rng(1).random(2000) < chances
+    Z[::50, 1] = np.nan
+    options = {"weights": 1 / chances[drawn], "clusters": site[drawn], "missing": "keep"}
+    result = analysed(Z[drawn, :3], y[drawn], inputs=inputs, noise=noise, **options)
+    assert_within_errors(result.to_frame(), EFFECTS, largest=0.08)
+    assert (result.to_frame().std_error.iloc[0] > 0.03) == noise
+    assert "clusters as independent" in printed(result)
+
+
 def test_a_series():
     result = analysed(Z := series(0.95), Z @ SLOPES, serial=True)
     assert_within_errors(result.to_frame(), EFFECTS, largest=0.15)

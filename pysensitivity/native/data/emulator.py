@@ -1,17 +1,25 @@
 """The emulator on runs that exist already."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
+from ...core.fitting.model_selection import Candidate
+from ...core.fitting.rows import Rows
+from ...core.players import Players
 from ...core.subsets import row_keys
 from ...core.types import Floats
 from ...errors import listing, warn
+from ...validation.running import Workers
 from ..emulator.analysis import emulate
 from ..emulator.fitting import LEAST_RUNS, Training
 from ..emulator.input_space import InputSpace
 from ..known.emulator import emulator_method
 from .estimator import Answer, Observed, Sample, SampleEstimator
+from .evidence import declared_rows, refuse_scant_evidence
+from .fitted_elements import regress
 
 _CHANCE = 1e-3  # Sound rows get a warning with this probability.
 _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does the fit no harm.
@@ -19,7 +27,7 @@ _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does th
 
 class EmulatorOfRuns(SampleEstimator):
     name = "emulator"
-    takes = ("inputs", "surrogate", "categorical", "missing")
+    takes = ("inputs", "surrogate", "categorical", "weights", "clusters", "serial", "missing")
 
     def check(self, sample: Sample) -> None:
         if sample.inputs is None:
@@ -31,6 +39,13 @@ class EmulatorOfRuns(SampleEstimator):
             raise ValueError(
                 f"The columns {listing(labels)} of X hold labels, but inputs draws numbers. "
                 "Replace each label by the number that inputs draws for it."
+            )
+        refuse_scant_evidence(sample)
+        options = sample.options
+        if options.noise and options.weights is not None and not _has_our_learners(sample):
+            raise ValueError(
+                "With noise=True, weights must enter the fit, but surrogate is fitted without "
+                "them. Leave out surrogate."
             )
 
     def estimate(self, sample: Sample, observed: Observed) -> Answer:
@@ -49,8 +64,20 @@ class EmulatorOfRuns(SampleEstimator):
                 f"X has too few distinct rows: {len(rows)}. Fitting and testing an emulator takes "
                 f"at least {LEAST_RUNS}. Add runs."
             )
+        table, notes = declared_rows(sample, X, centred.y.T)
+        if table.companions:
+            labels = rng.permutation(int(table.clusters.max()) + 1)[table.clusters]
+            table, rows = (
+                replace(table, clusters=labels),
+                rows[np.argsort(labels[rows], kind="stable")],
+            )
+        declared, table = bool(notes), table[rows]
         if len(rows) < space.combinations or sample.options.noise:
-            _warn_if_unlike(X, space.fresh, sample.table.names)
+            _warn_if_unlike(
+                _fair_draws(table, rng) if declared else X, space.fresh, sample.table.names
+            )
+        # Without noise, every run is exact, and is worth the same to a fit.
+        regressed = declared and sample.options.noise and _has_our_learners(sample)
         runs = Training(
             X=X[rows],
             names=sample.table.names,
@@ -60,10 +87,37 @@ class EmulatorOfRuns(SampleEstimator):
             regressor=sample.regressor,
             noise=sample.options.noise,
             progress=sample.workers.progress,
+            weights=None
+            if sample.options.weights is None
+            else table.weights / table.weights.mean(),
+            clusters=table.clusters if table.companions else None,
+            fitter=partial(_regressed, sample, table, space.fresh) if regressed else None,
         )
-        return Answer(
-            emulator_method(sample.players.count), emulate(runs, sample.players, rng).elements
-        )
+        elements = emulate(runs, sample.players, rng).elements
+        method = emulator_method(sample.players.count)
+        return Answer(method, replace(elements, notes=[*notes, *elements.notes]))
+
+
+def _has_our_learners(sample: Sample) -> bool:
+    return sample.regressor is None or isinstance(sample.regressor, str)
+
+
+def _regressed(sample: Sample, rows: Rows, fresh: Floats, y: Floats) -> Candidate:
+    """The regression's fit of `y`, which allows for weights and clusters."""
+    whole = Players(np.zeros(rows.X.shape[1], np.int64))  # No subset is needed.
+    workers = Workers(sample.workers.n_jobs, False)
+    elements, (fit,), (out_of_fold,), _ = regress(
+        rows.with_y(y[None]), sample.categorical & False, whole, True, sample.rng, workers
+    )
+    assert elements.fit is not None
+    values = np.array([fit(fresh), *(fold(fresh)[:, 0] for fold in fit.folds)])
+    return Candidate(elements.fit.learners[0], fit, y, out_of_fold, values)
+
+
+def _fair_draws(rows: Rows, rng: np.random.Generator) -> Floats:
+    """So few of the rows, drawn by their weights, that they are nearly independent draws."""
+    count = int(np.clip(rows.size / (1 + rows.companions), 12, len(rows.X))) // 3
+    return rows.X[rng.choice(len(rows.X), count, p=rows.weights / rows.weights.sum())]
 
 
 def _warn_if_unlike(X: Floats, draws: Floats, names: list[str]) -> None:

@@ -36,13 +36,14 @@ LARGE_MISFIT = 0.05  # A fit that lacks this share of the variance gets a warnin
 
 @dataclass(frozen=True, eq=False)
 class MeanOfFolds:
-    """The fit of some `outputs`: the mean of the `folds`' fits, of shape (rows, outputs)."""
+    """The fit of some `outputs`: the mean of the `folds`' fits. For one, it is a vector."""
 
     outputs: Ints
     folds: list[Predictor]
 
     def __call__(self, X: Floats) -> Floats:
-        return np.mean([fold(X) for fold in self.folds], axis=0)
+        values = np.mean([fold(X) for fold in self.folds], axis=0)
+        return values[:, 0] if len(self.outputs) == 1 else values
 
 
 class Regressed(NamedTuple):

@@ -144,7 +144,7 @@ def _alike_in_runs(products: Floats, columns: Floats, categorical: Bools) -> boo
     )
     trends = 0
     while keys := [j for j in rest if _is_key(columns[j], categorical[j], tied)]:
-        trends = 1 + np.count_nonzero(~tied)
+        trends = 1 + int((~tied).sum())
         tied &= np.diff(np.nan_to_num(columns[keys[0]], nan=np.pi)) == 0
         rest.remove(keys[0])
     is_sorted = trends > 0

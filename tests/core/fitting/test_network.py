@@ -49,7 +49,7 @@ def test_the_fit_predicts_new_points_and_stays_bounded_far_away():
 
     X = uniforms(600, 3)
     found = regressed(X, y := model(X))
-    assert missed(lambda X: found.fits[0](X)[:, 0], model, uniforms(5000, 3, 1)) < 1e-3
+    assert missed(found.fits[0], model, uniforms(5000, 3, 1)) < 1e-3
     assert np.square(found.out_of_fold[0] - y).mean() < 2e-3 * y.var()
     assert np.abs(found.fits[0](100 * X)).max() <= np.abs(y).max()
 
