@@ -101,9 +101,10 @@ class _Block:
         self._size, roots = rows[training].size, rows[training].roots
         self._weights = np.zeros(len(training))  # The other rows weigh nothing in a fit.
         self._weights[training] = np.square(roots)
-        self._seen, self._weighted = self._terms[:, training] * roots, self._terms * self._weights
+        seen = self._terms[:, training]
+        self._gram = regular_gram(np.multiply(seen, roots, out=seen), RIDGE)
         self._y = self._targets = rows.y
-        self._cross = self._target_cross = rows.y @ self._weighted.T
+        self._cross = self._target_cross = self._crossed(rows.y)
         self._event: Floats | None = None
         z = network_inputs(basis, learnt.inputs, rows.X)
         self._z, self._moments = z.astype(np.float32), z * self._weights @ z.T / self._size
@@ -111,7 +112,7 @@ class _Block:
 
     def analyse(self, targets: Floats, event: Floats) -> None:
         """Regress the `targets`, which say whether the outputs lie in the ranges `event`."""
-        self._targets, self._target_cross, self._event = targets, targets @ self._weighted.T, event
+        self._targets, self._target_cross, self._event = targets, self._crossed(targets), event
 
     def totals(self, subsets: Subsets, folds: Folds, replicate: Ints, fold: int) -> Totals:
         present, starts = np.unique(replicate, return_index=True)
@@ -130,7 +131,7 @@ class _Block:
             sums *= np.where(held_out, rho, 1 / (folds.count - 1)) / (1 + rho)
             return np.moveaxis(sums, 0, 2)
 
-        return subsets.totals(self._seen, self._supports, len(replicate), squares)
+        return subsets.totals_from(self._gram, self._supports, len(replicate), squares)
 
     def full_residuals(self) -> Floats:
         """The residuals (2, outputs, rows) with all the terms, and with the needed ones."""
@@ -155,9 +156,13 @@ class _Block:
         lean = replace(basis, laws=[])
         return Predictor(lean, kept, coefficients[:, 0, needed], inputs, network, box, bounds)
 
+    def _crossed(self, values: Floats) -> Floats:
+        """The products of `values` (..., rows) with the terms, over the training rows."""
+        return values * self._weights @ self._terms.T
+
     def _on_terms(self, inside: list[Bools]) -> Listed:
         everyone = np.ones((len(inside), self._supports.shape[1]), bool)
-        return Listed(regular_gram(self._seen, RIDGE), np.array(inside), everyone)
+        return Listed(self._gram, np.array(inside), everyone)
 
     def _residuals(self, regressions: Regressions, coefficients: Floats, some: slice) -> Floats:
         """Shape (outputs, regressions, rows). A network's conditional mean is one more term."""
@@ -197,7 +202,7 @@ class _Block:
         self, regressions: Regressions, coefficients: Floats, y: Floats, extra: Floats
     ) -> tuple[Floats, Floats]:
         """The coefficients once `extra` joins the terms, and its own, by partial regression."""
-        cross = extra @ self._weighted.T
+        cross = self._crossed(extra)
         slopes, norms = regressions.solve(cross), np.square(extra) @ self._weights
         new = np.maximum(norms - (cross * slopes).sum(axis=2), 0)
         gain = (extra @ (y * self._weights)[..., None])[..., 0] - (cross * coefficients).sum(axis=2)

@@ -8,7 +8,7 @@ import numpy as np
 from ..players import Players
 from ..types import Bools, Floats
 from .basis import Basis, Polynomials, Term
-from .expansion import Selected, select_expansion
+from .expansion import MOST_TERMS, Selected, select_expansion
 from .linear import LinearFit
 from .network import Network, fit_network
 from .rows import Rows
@@ -17,6 +17,7 @@ from .subset_terms import subset_terms
 _NEGLIGIBLE = 0.02  # A misfit of this many rows' worth of variance is lost in the sampling error.
 _CLOSE_FIT = 0.1  # Over √rows, a misfit of a tenth of that error is not worth a network.
 _MOST_INPUTS, _MOST_ROWS, _MOST_TARGETS = 16, 16_000, 16  # These only bound the work.
+_MOST_VALUES = 2e6  # So does this, on the terms times the rows.
 _FEW_LABELS = 5  # More labels enter a network through their transformation.
 _LIGHT_TAILS = 12  # This kurtosis is above an exponential law's, and below most lognormals'.
 _ROWS_FOR_NETWORK, _MARGIN, _FEW_TERMS, _SMALL_COST = (
@@ -81,16 +82,19 @@ def learn(basis: Basis, rows: Rows, players: Players, network: bool) -> Learnt:
     outputs = rows.y - rows.mean(rows.y)[:, None]
     outputs /= np.sqrt(rows.mean(np.square(outputs)))[:, None] + 1e-300
     terms, needed, left = dict[Term, None](), dict[Term, float](), outputs * rows.roots
-    for k in range(min(len(outputs), _MOST_TARGETS)):
+    most = int(np.clip(_MOST_VALUES / len(rows.X), MOST_TERMS / 2, MOST_TERMS))
+    selected: Selected | None = None
+    for _ in range(min(len(outputs), _MOST_TARGETS)):
         target = _leading_direction(left) @ outputs
-        if k and not _is_missed(selected, needed, target * rows.roots):  # noqa: F821
+        if selected and not _is_missed(selected, needed, target * rows.roots):
             break
-        selected: Selected = select_expansion(basis, rows.with_y(target), _NEGLIGIBLE / rows.size)
+        selected = select_expansion(basis, rows.with_y(target), _NEGLIGIBLE / rows.size, most)
         terms |= dict.fromkeys(subset_terms(selected, players))
         basis, needed = selected.selector.basis, needed | dict.fromkeys(selected.terms, 0.0)
         if len(outputs) > 1:
             span = selected.selector.fit(needed, target).orthonormal
             left -= left @ span.T @ span
+    assert selected is not None
     room = max(int(rows.size) // 3, len(selected.terms))
     kept = list(dict.fromkeys([*needed, *terms]))[:room]
     inputs, fitted = _network(selected) if network and len(outputs) == 1 else ([], None)

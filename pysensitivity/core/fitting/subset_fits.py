@@ -89,8 +89,13 @@ class Subsets:
         The regressions are on the `terms` (terms, training rows) that read only a subset's
         players, which `supports` (terms, players) tells.
         """
-        gram = regular_gram(terms, RIDGE)
-        step = int(np.clip(_VALUES_AT_ONCE // max(rows, len(terms) ** 2 // 4), 16, 256))
+        return self.totals_from(regular_gram(terms, RIDGE), supports, rows, measure)
+
+    def totals_from(
+        self, gram: Floats, supports: Bools, rows: int, measure: Callable[[Regressions], Floats]
+    ) -> Totals:
+        """The same, from the Gram matrix of the terms."""
+        step = int(np.clip(_VALUES_AT_ONCE // max(rows, len(gram) ** 2 // 4), 16, 256))
         chunks = np.split(self.listed, range(step, len(self.listed), step))
         listed = np.concatenate([measure(Listed(gram, ~(~x @ supports.T), x)) for x in chunks])
         gains = np.zeros((supports.shape[1], *listed.shape[1:]))
