@@ -19,11 +19,8 @@ from .intervals import covered, frames
 from .problems import effects_of
 from .report import short, table
 
-REPEATS = {300: (100, 30), 1000: (100, 30), 10_000: (100, 3)}
+REPEATS = {300: (40, 30), 1000: (40, 30), 10_000: (10, 3)}
 """By the number of rows, the repeats of the regression and of the neighbours."""
-
-SLOW_REPEATS = 30
-"""The models with a jump take longest, and get only this many repeats at 10,000 rows."""
 
 
 class SampleProblem(NamedTuple):
@@ -31,7 +28,6 @@ class SampleProblem(NamedTuple):
     draw: Callable[[int, np.random.Generator], tuple[Any, np.ndarray]]
     exact: np.ndarray
     noise: bool = False
-    jumps: bool = False
 
 
 def of_problem(problem: problems.Problem, noise: float = 0) -> SampleProblem:
@@ -105,7 +101,7 @@ def labels() -> SampleProblem:
 
 def all_problems() -> list[SampleProblem]:
     g_function, linear = of_problem(problems.g_function()), of_problem(problems.linear())
-    steps = [of_problem(x)._replace(jumps=True) for x in (problems.box(), problems.discontinuous())]
+    steps = [of_problem(x) for x in (problems.box(), problems.discontinuous())]
     return [g_function, friedman(), quadratic(), linear, labels(), *steps]
 
 
@@ -127,8 +123,7 @@ def _study(problem: SampleProblem, n: int, variant: str, repeats: int) -> tuple[
 
 def row(problem: SampleProblem, n: int) -> list[str]:
     theirs = _study(problem, n, "knn", REPEATS[n][1])[0]
-    slow = n == max(REPEATS) and problem.jumps
-    start, repeats = time.process_time(), SLOW_REPEATS if slow else REPEATS[n][0]
+    start, repeats = time.process_time(), REPEATS[n][0]
     ours, warned = _study(problem, n, "regression", repeats)
     seconds = (time.process_time() - start) / repeats
     errors = [np.square(found[0] - problem.exact).sum(axis=1).mean() for found in (theirs, ours)]

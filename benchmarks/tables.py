@@ -40,6 +40,24 @@ ROUGH: dict[str, tuple[list[Any], Callable[[np.ndarray], np.ndarray]]] = {
     "Rare penalty": ([_U] * 6, lambda x: x[0] + x[1] / 2 + 8 * np.maximum(x[2:5].sum(0) - 2.1, 0)),
     "Largest load": ([_N] * 5, lambda x: np.max([x[0], x[1] + x[2] / 2, 0.7 * x[3]], axis=0)),
     "Long tails": ([_LOG] * 5, lambda x: x[0] * np.sqrt(x[1]) / (1 + x[2]) + 0.3 * x[3]),
+    "Bump": ([_U] * 4, lambda x: 3 * np.exp(-25 * ((x[0] - 0.4) ** 2 + (x[1] - 0.6) ** 2)) + x[2]),
+    "Steps": (
+        [_U] * 6,
+        lambda x: 2 * (x[0] > 0.3) * (x[1] > 0.5) + 2 * np.abs(x[2] - 0.4) + (x[3] > 0.8) * x[0],
+    ),
+    # The last three were chosen after the method was fixed.
+    "Plume": (
+        [_U] * 5,
+        lambda x: (1 + x[0]) * np.exp(-(((x[1] - 0.2 - 0.6 * x[2]) / (0.06 + 0.12 * x[3])) ** 2)),
+    ),
+    "Weakest link": (
+        [_LOG] * 5,
+        lambda x: np.min([x[0] * x[1], x[2] + x[3] / 2, 2 * x[4]], axis=0),
+    ),
+    "Overtopping": (
+        [stats.gumbel_r(), _N, _N, stats.lognorm(0.5), _U],
+        lambda x: x[4] + x[3] * (x[0] + x[1] / 2 - x[2] > 1.5),
+    ),
 }
 
 
