@@ -1,4 +1,4 @@
-"""Failure models, with reference effects from a method that shares no code with ours."""
+"""Failure models, with reference effects from an estimator of their own."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,8 +8,9 @@ from scipy import special, stats
 from sklearn.mixture import GaussianMixture
 
 import pysensitivity as ps
+from pysensitivity.core.subsets import group_equal_rows, members
 
-_BATCHES, _BATCH, _ORDERS = 16, 500_000, 480
+_BATCHES, _BATCH = 16, 500_000
 
 
 class Failure(NamedTuple):
@@ -42,8 +43,8 @@ class Failure(NamedTuple):
 def reference(failure: Failure) -> tuple[np.ndarray, float]:
     """The effects and the probability, from two million failures of the model itself.
 
-    They come from importance sampling with scikit-learn's Gaussian mixture. Along an order, the
-    inputs outside u are redrawn at each failure, and V_u = p (P(it fails again) − p).
+    They come from importance sampling with scikit-learn's Gaussian mixture. Along a random order,
+    the inputs outside u are redrawn at each failure, and V_u = p (P(it fails again) − p).
     """
     rng, corr, d = np.random.default_rng(0), failure.corr, len(failure.marginals)
     scores = np.linspace(-8, 8, 16_001)
@@ -77,15 +78,16 @@ def reference(failure: Failure) -> tuple[np.ndarray, float]:
         probabilities.append(weights.sum() / _BATCH)
         z = u[rng.choice(len(u), _BATCH // 4, p=weights / weights.sum())] @ root.T
         other, gains = rng.standard_normal(z.shape) @ root.T, np.zeros(d)
-        # Every rotation of an order and of its reverse is taken, which balances the inputs' places.
-        starts = np.argsort(rng.random((_ORDERS // d // 2, d)))
-        orders = np.vstack([np.roll(x, k, 1) for x in (starts, starts[:, ::-1]) for k in range(d)])
-        for order, rows in zip(orders, np.array_split(np.arange(len(z)), len(orders)), strict=True):
-            again = [probabilities[-1]]
-            for known in (order[: k + 1] for k in range(d)):
-                slopes = np.linalg.solve(corr[np.ix_(known, known)], corr[known])
-                again.append(fails(other[rows] + (z[rows] - other[rows])[:, known] @ slopes).mean())
-            gains[order] += np.diff(again)
+        orders, before = np.argsort(rng.random(z.shape)), probabilities[-1]
+        for joining, masks in zip(orders.T, np.cumsum(1 << orders, axis=1).T, strict=True):
+            redrawn = other.copy()
+            for rows in group_equal_rows(masks[:, None]):
+                u = members(masks[rows[0]], d)
+                redrawn[rows] += (z[rows] - other[rows])[:, u] @ np.linalg.solve(
+                    corr[u][:, u], corr[u]
+                )
+            again = fails(redrawn).astype(np.float64)
+            gains, before = gains + np.bincount(joining, again - before, d), again
         parts.append(gains / gains.sum())
     return np.mean(parts, axis=0), float(np.mean(probabilities))
 

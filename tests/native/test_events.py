@@ -20,7 +20,7 @@ NORMALS = ps.Gaussian(np.zeros(3), np.eye(3))
 @pytest.fixture(autouse=True)
 def few_chains(monkeypatch):
     monkeypatch.setattr(events, "_MOST_CHAINS", 1 << 14)
-    monkeypatch.setattr(events, "_MOST_POINTS", 1 << 17)
+    monkeypatch.setattr(events, "_MOST_POINTS", 1 << 18)
 
 
 def closed_index(chance, beta=(1, 1, 1), cov=COV, signal=1):

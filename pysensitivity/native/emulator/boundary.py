@@ -145,15 +145,15 @@ class Boundary:
         """The standard deviation of a random model's noise."""
         return self.posterior.noise if self.runs.noise else 0.0
 
-    def chances(self, scaled: Floats) -> Floats:
-        """The chance of the event, or of its complement, where the fit has these values."""
+    def chances(self, X: Floats) -> Floats:
+        """The chance (points, 1) of the event, or of its complement, by the fit."""
+        return self._chances(self.mean(X)[:, None], self.noise)
+
+    def _chances(self, scaled: Floats, noise: Floats | float) -> Floats:
+        inside = self.event.holds(scaled).astype(np.float64)
         if self.noise:
-            upper, lower = (
-                ndtr((scaled - x) / self.noise) for x in (self.event.above, self.event.below)
-            )
-            inside = upper - lower
-        else:
-            inside = self.event.holds(scaled).astype(np.float64)
+            inside = ndtr((scaled - self.event.above) / noise)
+            inside -= ndtr((scaled - self.event.below) / noise)
         return inside if self.side > 0 else 1 - inside
 
     def doubtful(
@@ -175,23 +175,29 @@ class Boundary:
         shares = np.maximum(doubt[chosen], np.median(doubt[chosen]))
         return X[chosen], shares / shares.sum()
 
-    def draws(self, anchors: Floats, count: int, rng: np.random.Generator) -> Function:
-        """The fit and `count` other functions that the runs allow, as columns, on the scale."""
-        errors = self.posterior.error_draws(self.points(anchors), count, rng)
+    def drawn_chances(self, anchors: Floats, count: int, rng: np.random.Generator) -> Function:
+        """`chances` for the fit, and then for `count` other functions that the runs allow."""
+        posterior, n = self.posterior, len(self.rows)
+        errors = posterior.error_draws(self.points(anchors), count, rng)
+        # The kernel ignores an input whose effect is lost in the nugget, and so has no doubt of it.
+        # These linear functions have the errors of least squares under that much noise.
+        linear = np.column_stack([np.ones(n), posterior.points])
+        slopes = np.linalg.lstsq(linear, posterior.noise * rng.standard_normal((n, count)), 1e-6)[0]
         # What a deterministic model's process takes for noise is detail that it has not resolved.
-        shifts = (not self.runs.noise) * self.posterior.noise * rng.standard_normal(count)
+        slopes[0] += (not self.runs.noise) * posterior.noise * rng.standard_normal(count)
         leanings = self.credit(self.rival) * rng.standard_normal(count) if self.rival else 0
+        noises = self.noise * np.sqrt(np.append(1, n / rng.chisquare(n, count)))
 
-        def values(X: Floats) -> Floats:
+        def chances(X: Floats) -> Floats:
             points, mean = self.points(X), self.mean(X)[:, None]
-            moves = self.inflation * (errors(points) + shifts)
+            moves = self.inflation * (errors(points) + slopes[0] + points @ slopes[1:])
             if self.trend is not None:
-                moves += self.posterior.mean(points)[:, None]
+                moves += posterior.mean(points)[:, None]
             if self.rival is not None:
                 moves += (self.scale(self.rival.function(X))[:, None] - mean) * leanings
-            return np.hstack([mean, mean + moves])
+            return self._chances(np.hstack([mean, mean + moves]), noises)
 
-        return values
+        return chances
 
 
 def best_boundary(runs: Training, j: int, event: Event, rng: np.random.Generator) -> Boundary:

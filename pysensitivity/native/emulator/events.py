@@ -19,7 +19,7 @@ from .sampling import REPLICATES, EventChains, cheap_design
 
 # These sizes keep an analysis to a few seconds. The errors that they leave are in the intervals.
 _FUNCTIONS, _ANCHORS, _CHAINS_FOR_DOUBT = 24, 160, 1 << 13
-_LEAST_CHAINS, _MOST_CHAINS, _MOST_POINTS = 1 << 14, 1 << 17, 1 << 20
+_LEAST_CHAINS, _MOST_CHAINS, _MOST_POINTS = 1 << 14, 1 << 18, 1 << 21
 _RAREST = 1e-12  # An emulator says nothing of a rarer event, which counts as never seen.
 
 
@@ -52,7 +52,7 @@ def analyse_event(
     """None if the emulator never gives the event, or always does."""
     space = boundary.runs.space
     wide = boundary.proposal(rng) if space.inputs.transforms else None
-    draws = boundary.draws(boundary.doubtful(_ANCHORS, wide, rng)[0], _FUNCTIONS, rng)
+    draws = boundary.drawn_chances(boundary.doubtful(_ANCHORS, wide, rng)[0], _FUNCTIONS, rng)
     if wide is None:
         estimate = _by_plain_draws(boundary, draws, players, rng)
     else:
@@ -75,41 +75,42 @@ def _by_importance_sampling(
     boundary: Boundary, draws: Function, wide: Mixture, players: Players, rng: np.random.Generator
 ) -> _Estimate:
     """A few chains show how the drawn functions differ from the fit, and many analyse the fit."""
-    space, length, mean = boundary.runs.space, players.count + 1, boundary.mean
+    space, length = boundary.runs.space, players.count + 1
+    chances: Function = boundary.chances
     few = EventChains(space, players, _CHAINS_FOR_DOUBT * length, rng, replicates=2)
-    others, (drawn, *_), _ = few.estimate(lambda X: boundary.chances(draws(X)), wide)
+    others, (drawn, *_), _ = few.estimate(draws, wide)
     seen = (others.shared[0] > 0) & (drawn > 0)
     if not seen[0] and seen.any():  # The fit never gives the event, so a typical draw stands in.
         typical = np.flatnonzero(seen)[np.argsort(drawn[seen])[seen.sum() // 2]]
-        mean = partial(_column, draws, typical)
+        chances = partial(_column, draws, typical)
     # A chain's gain has a variance of at most about 1/4, and should add a tenth to the fit's.
     doubt = np.square(_moves(others, others.parts, seen)).sum(axis=1).max()
     chains = int(np.clip(2.5 / max(doubt, 1e-12), _LEAST_CHAINS, _MOST_CHAINS))
     many = EventChains(space, players, min(chains * length, _MOST_POINTS), rng)
     proposal = boundary.proposal(rng, reach=0) if seen[0] else wide
-    sampled, chance, noise = many.estimate(lambda X: boundary.chances(mean(X))[:, None], proposal)
+    sampled, chance, noise = many.estimate(chances, proposal)
     elements = weighted_sum([sampled, _doubt(others, seen, sampled)], [1, 1])
     return _Estimate(sampled, elements, chance, noise, drawn, 1 - seen[0] * seen.mean())
 
 
 def _column(function: Function, k: int, X: Floats) -> Floats:
-    return function(X)[:, k]
+    return function(X)[:, [k]]
 
 
 def _by_plain_draws(
     boundary: Boundary, draws: Function, players: Players, rng: np.random.Generator
 ) -> _Estimate | None:
     """For inputs that have no `transform`. What the drawn functions change may be any player's."""
-    space, points = boundary.runs.space, _MOST_POINTS // 4
+    space, points = boundary.runs.space, _MOST_POINTS // 8
     X = space.inputs.sample(points, rng) if space.inputs.conditions else space.table
-    h = boundary.chances(draws(X))
+    h = draws(X)
     if not np.ptp(h[:, 0]) > 0:
         return None
     tally = Tally(2, REPLICATES, 1)
     terms = np.column_stack([h[:, 0], h[:, 0] * (1 - h[:, 0])])[..., None]
     tally.add(np.arange(2), rng.integers(REPLICATES, size=(len(X), 1)), terms)
-    design = cheap_design(space, players, _MOST_POINTS if space.inputs.conditions else points, rng)
-    if not (values := design.outputs(lambda X: boundary.chances(boundary.mean(X)))).any():
+    design = cheap_design(space, players, points * (4 if space.inputs.conditions else 1), rng)
+    if not (values := design.outputs(boundary.chances)).any():
         return None
     sampled = design.elements(values)
     unknown = np.square(h[:, 1:] - h[:, :1]).mean() / h[:, 0].var() + 1 / h[:, 0].sum()
@@ -152,9 +153,6 @@ def _probability(boundary: Boundary, chance: Floats, drawn: Floats, confidence: 
     logarithms = np.log(drawn.clip(_RAREST))
     moves = logarithms[1:] - logarithms[0]
     spread = np.hypot(moves.std(ddof=1), error / value)
-    if boundary.noise:  # A normal tail moves with its variance, of which the noise's is estimated.
-        share = boundary.noise**2 / (boundary.noise**2 + boundary.mean(boundary.runs.X).var())
-        spread = np.hypot(spread, np.log(value) * share * np.sqrt(2 / len(boundary.rows)))
     reach = spread * stdtrit(REPLICATES - 1, (1 + confidence) / 2)
     # Beyond the runs, the gap to what they could have shown is in doubt as well.
     reach += boundary.extrapolation * np.abs(np.log(value * len(boundary.y)))
