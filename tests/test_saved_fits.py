@@ -29,7 +29,24 @@ def unlike_outputs(X):
     return np.column_stack([np.exp(3 * a * b), np.sin(4 * a * b + c), *rough])
 
 
+def regressed():
+    rng = np.random.default_rng(0)
+    X = np.column_stack([rng.random((400, 2)), rng.integers(12, size=400)])
+    y = np.tanh(8 * (X[:, 0] - X[:, 1])) + np.sin(X[:, 2] ** 2) * (1 + X[:, 0])
+    return ps.shapley_effects_from_data(
+        X, y + rng.normal(0, 0.05, 400), categorical=2, noise=True, rng=0
+    )
+
+
+def with_a_network():
+    X = CUBE.sample(600, rng=0)
+    y = np.tanh(20 * (X[:, 0] - X[:, 1] * X[:, 2])) + np.random.default_rng(0).normal(0, 0.1, 600)
+    return ps.shapley_effects_from_data(X, y, noise=True, rng=0)
+
+
 FITS = {
+    "network": with_a_network,
+    "regression": regressed,
     "learners": lambda: emulated(unlike_outputs, budget=128),
     "kinks": lambda: emulated(
         lambda X: (np.abs(4 * X - 2) + np.array([0, 1, 4])).prod(1), budget=256

@@ -27,7 +27,8 @@ def assert_same(found, expected):
     if dataclasses.is_dataclass(expected):
         assert type(found) is type(expected)
         for field in dataclasses.fields(expected):
-            kept = None if field.name in CODE else getattr(expected, field.name)
+            kept = getattr(expected, field.name)
+            kept = None if field.name in CODE and not isinstance(kept, list) else kept
             if field.name in ("tools", "laws"):
                 kept = type(kept)()
             if field.name == "loaded_points" and isinstance(expected, ps.ShapleyDesign):

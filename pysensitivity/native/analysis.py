@@ -24,3 +24,12 @@ class KeptRuns(Protocol):
 
     def analysed_for(self, event: Event, inputs: Any, surrogate: Any) -> Any:
         """The result for an event. The other arguments are code that a file could not hold."""
+
+
+def refuse_lacking_code(name: str, lacking: bool, call: str) -> None:
+    """Ask for an argument that a file could not hold. `call` has {} where it goes."""
+    if lacking:
+        raise ValueError(
+            f"This {call.partition('.')[0]} was saved without its {name}, because a file holds no "
+            f"code. Pass the same again: {call.format(name + '=...')}."
+        )

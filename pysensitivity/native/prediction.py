@@ -11,6 +11,7 @@ from .. import arguments
 from ..core.fitting.learners import Function
 from ..core.types import Floats
 from ..errors import listing
+from ..validation.columns import as_frame
 
 PLOTTED_RUNS = 2000
 """A predictor keeps the outputs of so many runs, which is all that a plot can show."""
@@ -18,34 +19,40 @@ PLOTTED_RUNS = 2000
 
 @dataclass(frozen=True, eq=False)
 class NumericColumns:
-    """Reads points whose inputs are all numbers: by name from a frame, and otherwise by place."""
+    """Reads points whose inputs are all numbers."""
 
     names: list[str]
 
     def __call__(self, X: Any) -> Floats:
-        if isinstance(X, pd.Series | dict):
-            X = pd.DataFrame({name: np.atleast_1d(x) for name, x in X.items()})
-        if isinstance(X, pd.DataFrame):
-            X, default = X.rename(columns=str), arguments.labels(None, "names", len(self.names))
-            if not (lacking := [name for name in self.names if name not in X]):
-                X = X[self.names]
-            elif self.names != default and not all(x.isdigit() for x in X):
-                raise ValueError(
-                    f"X lacks the columns {listing(lacking)}. Name its columns as the inputs are "
-                    "named, or pass X.to_numpy() to match them by position."
-                )
-        points = np.atleast_2d(arguments.numbers(X, "X"))
-        if points.ndim != 2 or points.shape[1] != len(self.names) or not len(points):
-            raise ValueError(
-                f"X must have shape (points, {len(self.names)}), with a column for each input; got "
-                f"shape {np.shape(X)}."
-            )
-        return points
+        return arguments.numbers(named_columns(X, self.names), "X")
+
+
+def named_columns(X: Any, names: list[str]) -> pd.DataFrame:
+    """Points, or one point, with a column for each input: by name if they have names."""
+    if isinstance(X, pd.Series | dict):
+        X = pd.DataFrame({name: np.atleast_1d(x) for name, x in X.items()})
+    frame = as_frame(
+        [X] if isinstance(X, list | tuple | np.ndarray) and np.ndim(X) == 1 else X, "X"
+    )
+    frame = frame.rename(columns=str)
+    if not (lacking := [name for name in names if name not in frame]):
+        frame = frame[names]
+    elif names != arguments.labels(None, "", len(names)) and not all(map(str.isdigit, frame)):
+        raise ValueError(
+            f"X lacks the columns {listing(lacking)}. Name its columns as the inputs are named, or "
+            "pass X.to_numpy() to match them by position."
+        )
+    if frame.shape[1] != len(names) or not len(frame):
+        raise ValueError(
+            f"X must have shape (points, {len(names)}), with a column for each input; got shape "
+            f"{frame.shape}."
+        )
+    return frame
 
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """The outputs are `offset` plus the `functions` times the `loadings` (functions, outputs).
+    """The outputs are `offset` plus the columns of the `functions` times the `loadings`.
 
     `reader` turns a user's points into those that the functions take. `observed` has the outputs of
     some runs, and `out_of_fold` their predictions by fits that had not seen them.

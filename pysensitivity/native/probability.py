@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..core.events import Event
-from ..core.types import Floats, Ints
+from ..core.types import Floats
 from ..core.uncertainty import Interval
 
 
@@ -32,24 +32,29 @@ class Probability:
         return f"The event has the probability {value} ({low} to {high})."
 
 
-def observed_probability(
-    event: Event, y: Floats, clusters: Ints, confidence: float, weights: Floats | None = None
-) -> Probability:
-    """The share of the rows of `y` in the event. Rows in one of the `clusters` may be alike.
+def observed_probability(event: Event, y: Floats, size: int, confidence: float) -> Probability:
+    """The share of the rows of `y` in the event. They come in independent groups of `size`."""
+    shares = event.holds(y).reshape(-1, size, y.shape[1]).mean(axis=1)
+    variance = shares.var(axis=0, ddof=1) / len(shares)
+    return wilson(event, shares.mean(axis=0), variance, len(shares), confidence)
 
-    The interval is Wilson's, for as many independent rows as would give the same error (Korn and
-    Graubard, 1998).
+
+def wilson(
+    event: Event, value: Floats, variance: Floats, groups: float, confidence: float
+) -> Probability:
+    """Wilson's interval, for the independent rows that would give a share this `variance`.
+
+    `groups` counts those that gave the variance.
     """
-    inside, count = event.holds(y), len(np.unique(clusters))
-    weights = np.full(len(y), 1 / len(y)) if weights is None else weights / weights.sum()
-    value = weights @ inside
-    sums = np.array([np.bincount(clusters, weights * x) for x in (inside - value).T])
-    variance = np.square(sums).sum(axis=1) * count / (count - 1)
     spread = value * (1 - value)
     size = np.divide(
-        spread, variance, out=np.full(len(value), float(count)), where=variance > 1e-30
+        spread, variance, out=np.full(len(value), groups, float), where=variance > 1e-30
     )
-    ratio = stdtrit(count - 1, (1 + confidence) / 2) ** 2 / size
+    ratio = stdtrit(groups - 1, (1 + confidence) / 2) ** 2 / size
     centre, reach = value + ratio / 2, np.sqrt(ratio * spread + ratio**2 / 4)
     ends = np.clip(np.array([centre - reach, centre + reach]) / (1 + ratio), 0, 1)
     return Probability(event, np.vstack([value, np.sqrt(variance), ends]))
+
+
+def exact_probability(event: Event, value: Floats) -> Probability:
+    return Probability(event, np.array([value, 0 * value, value, value]))

@@ -74,6 +74,16 @@ _FITS = (
         "reader functions loadings offset observed out_of_fold",
     ),
     Record("numeric_columns", "native.prediction.NumericColumns", "names"),
+    Record("table_columns", "native.data.reader.TableColumns", "names labels gappy"),
+    Record("mean_of_folds", "native.data.fitted_elements.MeanOfFolds", "outputs folds"),
+    Record(
+        "fold_fit",
+        "core.fitting.learning.Predictor",
+        "basis terms coefficients inputs network box bounds",
+    ),
+    Record("network", "core.fitting.network.Network", "slopes heights"),
+    Record("indicators", "core.fitting.basis.Indicators", "column ranks labels shares"),
+    Record("label_values", "core.fitting.transformations.LabelValues", "labels values"),
     Record("expansion", "core.fitting.expansion.Expansion", "basis terms coefficients"),
     # Only an analysis needs the laws of the inputs, which are large.
     Record("basis", "core.fitting.basis.Basis", "families categorical plain", unsaved={"laws": []}),
@@ -138,7 +148,13 @@ NATIVE = (
             "clusters": None,
             "serial": False,
             "dropped": 0,
+            "event": None,
         },
+    ),
+    Record(
+        "kept_sample",
+        "native.data.study.KeptSample",
+        "sample y output_labels later options rng_state distribution surrogate",
     ),
     Record("sample_design", "native.data.study.SampleDesign", "X sample y options rng_state"),
     Record(

@@ -10,6 +10,7 @@ from ..core.types import Bools, Floats, Ints
 from ..errors import ModelError, listing, warn
 from .outputs import Centred, Outputs
 
+RARE_IN_TABLE = "Add rows, or if you know their distribution, pass it as inputs."
 _FEW_EVENTS = 20  # This is a usual limit for the normal approximation of a count.
 
 

@@ -37,6 +37,12 @@ class Outputs(NamedTuple):
         """What to call the outputs in a result."""
         return pd.Index(self.names) if self.labels is None and self.names else self.labels
 
+    @classmethod
+    def of_plain(cls, y: Floats, axis: pd.Index | None) -> "Outputs":
+        """A copy of outputs, from their `plain` values and their `axis`."""
+        names = None if axis is None else [str(label) for label in axis]
+        return cls(y.reshape(len(y), -1).copy(), names, axis)
+
     def rows(self, chosen: Any) -> "Outputs":
         return self._replace(values=self.values[chosen])
 

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ... import arguments
 from ...distributions.protocol import CheckedInputs, InputsLike
 from ...errors import warn
 from ...validation import diagnostics, sampling
 from ...validation.columns import as_frame as frame_of
+from ...validation.events import read_event
 from ...validation.groups import GroupsLike, read_groups
 from ...validation.models import ModelLike, read_model
 from ...validation.running import Workers
@@ -36,6 +38,8 @@ def shapley_effects_from_data(
     groups: GroupsLike | None = None,
     categorical: Iterable[str | int] | str | int | None = None,
     noise: bool = False,
+    above: ArrayLike | None = None,
+    below: ArrayLike | None = None,
     weights: Any = None,
     weights_type: WeightsType = "sampling",
     clusters: Any = None,
@@ -84,6 +88,10 @@ def shapley_effects_from_data(
         Columns to treat as labels, beside those with a text, boolean or categorical dtype.
     noise : bool
         Whether y is more than a function of X. The effects then share `result.explained`.
+    above, below : number, or one for each output, optional
+        The effects are then those of the event y > `above`, y < `below`, or both, and
+        `result.probability` is its probability. The regression needs some tens of rows in the
+        event; with `inputs`, none are needed.
     weights : array, Series, or the name of a column of X, optional
         How much each row counts. A column that is named here or in `clusters` is no input. The
         neighbours take none of the options from here to `serial`.
@@ -203,6 +211,7 @@ def shapley_effects_from_data(
         weights_type=kind,
         clusters=None if clusters is None else clusters[kept],
         serial=bool(serial),
+        event=read_event(above, below),
         dropped=int(counted.sum() - kept.sum()),
     )
     size = None if batch_size is None else arguments.count(batch_size, "batch_size")

@@ -28,6 +28,7 @@ _LEAST_GAP = 0.05  # A smaller gap between distributions or correlations does th
 class EmulatorOfRuns(SampleEstimator):
     name = "emulator"
     takes = ("inputs", "surrogate", "categorical", "weights", "clusters", "serial", "missing")
+    fits = True
 
     def check(self, sample: Sample) -> None:
         if sample.inputs is None:
@@ -46,6 +47,12 @@ class EmulatorOfRuns(SampleEstimator):
             raise ValueError(
                 "With noise=True, weights must enter the fit, but surrogate is fitted without "
                 "them. Leave out surrogate."
+            )
+        declared = options.weights is not None or options.clusters is not None or options.serial
+        if options.noise and declared and options.event is not None:
+            raise ValueError(
+                "With noise=True, the emulator of an event cannot use weights, clusters or serial. "
+                "Leave out inputs, to get the regression, which can."
             )
 
     def estimate(self, sample: Sample, observed: Observed) -> Answer:
@@ -93,9 +100,11 @@ class EmulatorOfRuns(SampleEstimator):
             clusters=table.clusters if table.companions else None,
             fitter=partial(_regressed, sample, table, space.fresh) if regressed else None,
         )
-        elements = emulate(runs, sample.players, rng).elements
+        target = (sample.options.event, sample.options.confidence)
+        elements, predictor, probability = emulate(runs, sample.players, rng, *target)
         method = emulator_method(sample.players.count)
-        return Answer(method, replace(elements, notes=[*notes, *elements.notes]))
+        elements = replace(elements, notes=[*notes, *elements.notes])
+        return Answer(method, elements, predictor=predictor, probability=probability)
 
 
 def _has_our_learners(sample: Sample) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.elements import Elements
+from ...core.events import Event
 from ...core.players import Players
 from ...core.types import Bools, Floats, Ints
 from ...distributions.protocol import CheckedInputs
@@ -16,6 +17,8 @@ from ...validation.running import Workers
 from ...validation.table import Table
 from ..factorial import enumerated
 from ..method import Method
+from ..prediction import Predictor
+from ..probability import Probability
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +45,7 @@ class SampleOptions:
     clusters: Ints | None = None
     serial: bool = False
     dropped: int = 0
+    event: Event | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +78,8 @@ class Answer(NamedTuple):
     elements: Elements
     cost: int | None = None
     exact: bool = False
+    predictor: Predictor | None = None
+    probability: Probability | None = None
 
     @classmethod
     def of_factorial(cls, codes: Ints, players: Players, centred: Centred) -> "Answer":
@@ -91,6 +97,7 @@ class SampleEstimator(ABC):
     name: str
     takes: tuple[str, ...] = ()
     runs_model = False
+    fits = False  # For an event, one that fits gets y itself, and any other its indicator.
 
     @abstractmethod
     def check(self, sample: Sample) -> None:

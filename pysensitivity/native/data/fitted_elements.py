@@ -47,7 +47,7 @@ class MeanOfFolds:
 
 
 class Regressed(NamedTuple):
-    """`out_of_fold` (outputs, rows) has the fits of what was analysed. Constant outputs have 0.
+    """`out_of_fold` (outputs, rows) has the fits of the outputs. Constant outputs have 0.
 
     `lacking` says whether neighbouring residuals show that a fit lacks much of what X explains.
     """
@@ -90,6 +90,10 @@ def regress(
             elements = from_totals(reduce(Totals.plus, (fold.totals for fold in done)), weights)
             out_of_fold[np.ix_(batch, folds.source)] = fitted = sum(fold.fitted for fold in done)
             residuals = work.targets(batch) - fitted
+            for k, fold in enumerate(done if event is not None else []):  # Those fit the indicator.
+                left_out = folds.replicate % folds.count == k
+                values = fold.predictor(folds.rows.X[left_out])
+                out_of_fold[np.ix_(batch, folds.source[left_out])] = values.T
             structure = _structure(work, elements, residuals) if noise else None
             fit = _fit(elements, done, structure, rows.size)
             lacking |= structure is not None and bool((structure > LARGE_MISFIT).any())

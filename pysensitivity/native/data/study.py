@@ -1,22 +1,29 @@
 """From a checked sample to a result, in steps that can be resumed if the model fails."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import arguments
+from ...core.events import Event
+from ...core.types import Floats
 from ...core.uncertainty import interval
 from ...distributions.protocol import CheckedInputs, InputsLike
+from ...distributions.saving import rebuild
 from ...errors import listing, warn
 from ...storage import Saveable
 from ...validation import diagnostics, fitted
+from ...validation.events import RARE_IN_TABLE, indicators, warn_of_few_events
 from ...validation.groups import read_groups
 from ...validation.models import Model, ModelLike, read_model
 from ...validation.outputs import Outputs, centre, design_outputs, sample_outputs
 from ...validation.running import Workers, batch_rows, in_batches, run_model
 from ...validation.table import Table, read_table
+from ..analysis import KEPT_VALUES, refuse_lacking_code
+from ..emulator.regressors import read_surrogate
+from ..probability import exact_probability, observed_probability
 from ..result import ShapleyResult
 from .estimator import Observed, Sample, SampleOptions
 from .variants import VARIANTS
@@ -78,9 +85,25 @@ class SampleStudy:
         """From the outputs `y` of the sample, and those of any `later` points that are known."""
         sample, options = self._sample, self._sample.options
         outputs = sample_outputs(y, "y", sample.table, several=True)
-        centred = centre(outputs, "y")
-        run = partial(self.run_model, outputs.labelled()) if later is None else lambda _: later
-        answer = self._variant.estimate(sample, Observed(outputs, centred, run))
+        event, mixed = options.event, [] if later is None else [later]
+
+        def run(points: Any) -> Outputs:
+            if not mixed:
+                mixed.append(self.run_model(outputs.labelled(), points))
+            return mixed[0] if event is None else _indicator(event, mixed[0])
+
+        if event is None or self._variant.fits:
+            observed = Observed(outputs, centred := centre(outputs, "y"), run)
+        else:
+            centred = indicators(event, outputs, RARE_IN_TABLE)
+            warn_of_few_events(centred, np.arange(len(centred.y)), RARE_IN_TABLE)
+            observed = Observed(_indicator(event, outputs), centred, run)
+        answer = self._variant.estimate(sample, observed)
+        probability = answer.probability
+        if event is not None and probability is None:
+            probability = observed_probability(event, outputs.values, 1, options.confidence)
+            if answer.exact:
+                probability = exact_probability(event, probability.bounds[0])
         shared = interval(answer.elements.shared, answer.elements.replicates, 0.95)
         if options.noise and (shared.low[centred.varying] <= 0).any():
             warn(
@@ -94,12 +117,31 @@ class SampleStudy:
             names=self._grouping.names,
             groups=self._grouping.groups,
             outputs=outputs.axis(),
-            scale=centred.scale,
+            scale=centred.scale if event is None else np.ones(len(centred.scale)),
             cost=answer.cost or len(centred.y),
             rows=None if answer.cost else len(centred.y),
             confidence=options.confidence,
             variant=None if answer.exact else options.variant,
             noise=options.noise,
+            predictor=answer.predictor,
+            event_probability=probability,
+            runs=self._kept(outputs, mixed[0].values if mixed else None),
+        )
+
+    def _kept(self, outputs: Outputs, later: Floats | None) -> "KeptSample | None":
+        sample, inputs = self._sample, self._tools.inputs
+        if sample.table.values.size + outputs.values.size + getattr(later, "size", 0) > KEPT_VALUES:
+            return None
+        return KeptSample(
+            sample=sample.table.points(),
+            y=outputs.plain().copy(),
+            output_labels=outputs.axis(),
+            later=later,
+            options=sample.options,
+            rng_state=self._rng_state,
+            distribution=None if inputs is None else inputs.describe(),
+            surrogate=not isinstance(self._tools.regressor, str | None),
+            tools=replace(self._tools, model=None),
         )
 
     def _notes(self) -> list[str]:
@@ -176,6 +218,52 @@ class SampleDesign(Saveable):
 
     def __repr__(self) -> str:
         return f"Design of {len(self.X):,} points. Run the model on .X, then call .tell(y)."
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class KeptSample:
+    """The table behind a result. `later` has the outputs of the points of variant="mix".
+
+    `surrogate` says whether the user's own regressor was fitted.
+    """
+
+    sample: Any
+    y: Floats
+    output_labels: pd.Index | None
+    later: Floats | None
+    options: SampleOptions
+    rng_state: dict[str, Any]
+    distribution: dict[str, Any] | None
+    surrogate: bool
+    tools: Tools = field(default_factory=Tools)
+
+    def analysed_for(self, event: Event, inputs: Any, surrogate: Any) -> ShapleyResult:
+        checked = self.tools.inputs if inputs is None else CheckedInputs(inputs)
+        if checked is None and self.distribution is not None:
+            checked = CheckedInputs(rebuild(self.distribution), self.distribution["names"])
+        regressor = self.tools.regressor if surrogate is None else read_surrogate(surrogate)
+        if self.options.variant == "emulator":
+            refuse_lacking_code("inputs", checked is None, "result.event(..., {})")
+            refuse_lacking_code(
+                "surrogate", self.surrogate and regressor is None, "result.event(..., {})"
+            )
+        table = read_table(self.sample, self.options.categorical, "categorical", as_recorded=True)
+        if checked is not None and self.options.variant == "emulator":
+            table = table.in_order_of(checked.names, checked.d)
+        tools = replace(self.tools, inputs=checked, regressor=regressor)
+        study = SampleStudy(
+            table, replace(self.options, event=event), _generator(self.rng_state), tools
+        )
+        later = None if self.later is None else Outputs.of_plain(self.later, self.output_labels)
+        return study.result(Outputs.of_plain(self.y, self.output_labels), later)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A result can be pickled even where the user's code cannot."""
+        return vars(self) | {"tools": Tools()}
+
+
+def _indicator(event: Event, outputs: Outputs) -> Outputs:
+    return outputs._replace(values=event.holds(outputs.values).astype(np.float64))
 
 
 def _generator(state: dict[str, Any]) -> np.random.Generator:

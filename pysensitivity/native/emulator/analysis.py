@@ -17,7 +17,7 @@ from ..analysis import Analysis
 from ..factorial import enumerated
 from ..many_outputs import aligned, side_by_side
 from ..prediction import PLOTTED_RUNS, NumericColumns, Predictor
-from ..probability import Probability
+from ..probability import Probability, exact_probability
 from .advice import Advice, refuse_indicators
 from .boundary import best_boundary
 from .events import analyse_event
@@ -102,8 +102,7 @@ def _of_every_point(
     centred, probability, none = runs.centred, None, np.zeros(len(runs.centred.varying))
     if event is not None:
         centred = indicators(event, runs.outputs, "The inputs have no other points.")
-        value = chances @ event.holds(runs.outputs.values)
-        probability = Probability(event, np.array([value, none, value, value]))
+        probability = exact_probability(event, chances @ event.holds(runs.outputs.values))
     fit = Fit(none, none + LEAST_ALLOWANCE, ["table of every point"] * len(none))
     elements: Elements = replace(enumerated(codes, players, centred, chances), fit=fit)
     tables: list[Function] = [RunTable(runs.X, y, np.nan) for y in runs.centred.y.T]

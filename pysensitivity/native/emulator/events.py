@@ -16,6 +16,7 @@ from ...core.uncertainty import Interval, Tally
 from .boundary import Boundary
 from .fit_errors import LEAST_ALLOWANCE
 from .sampling import REPLICATES, EventChains, cheap_design
+from .table_design import TableDesign
 
 # These sizes keep an analysis to a few seconds. The errors that they leave are in the intervals.
 _FUNCTIONS, _ANCHORS, _CHAINS_FOR_DOUBT = 24, 160, 1 << 13
@@ -109,10 +110,14 @@ def _by_plain_draws(
     tally = Tally(2, REPLICATES, 1)
     terms = np.column_stack([h[:, 0], h[:, 0] * (1 - h[:, 0])])[..., None]
     tally.add(np.arange(2), rng.integers(REPLICATES, size=(len(X), 1)), terms)
-    design = cheap_design(space, players, points * (4 if space.inputs.conditions else 1), rng)
-    if not (values := design.outputs(boundary.chances)).any():
-        return None
-    sampled = design.elements(values)
+    if space.inputs.conditions or boundary.noise:
+        design = cheap_design(
+            space, players, 4 * points if space.inputs.conditions else points // 4, rng
+        )
+        sampled = design.elements(design.outputs(boundary.chances))
+    else:
+        margins = boundary.side * boundary.event.margin(boundary.mean(X))
+        sampled = TableDesign(X, players, rng).event_elements(margins)
     unknown = np.square(h[:, 1:] - h[:, :1]).mean() / h[:, 0].var() + 1 / h[:, 0].sum()
     unknown += 0 if sampled.fit is None else sampled.fit.allowance[0]
     chance, noise = tally.estimates()

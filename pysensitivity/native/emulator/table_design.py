@@ -14,6 +14,8 @@ from ..data.fitted_elements import regress
 from ..data.likeness import series_blocks
 from ..data.structure import clusters_of, merge_equal
 
+_ROWS_FOR_EVENT = 12_000  # This keeps the regression to some seconds.
+
 
 class TableDesign:
     """A `CheapDesign` that has only draws `X` of the inputs, and no conditional law."""
@@ -32,6 +34,22 @@ class TableDesign:
         if control is not None:
             elements.parts[:] -= self.elements(control).parts
         return elements
+
+    def event_elements(self, margins: Floats) -> Elements:
+        """The elements of the event that the `margins` of the draws are positive.
+
+        Draws far from the event tell little, so few of them are kept, with weights to match.
+        """
+        rng, unit = np.random.default_rng(self._seed), margins.std()
+        rows = self._rows((margins - margins.mean())[:, None] / unit)
+        ranks, inside = np.argsort(np.argsort(-rows.y[0])), (margins > 0).mean() * len(rows.X)
+        needs = 1 / np.maximum(ranks + 1, 2 * inside)
+        chances = np.minimum(needs * _ROWS_FOR_EVENT / needs.sum(), 1)
+        kept = np.flatnonzero((rng.random(len(ranks)) < chances) | (len(ranks) <= _ROWS_FOR_EVENT))
+        if len(kept) < len(ranks):
+            rows = replace(rows, weights=rows.weights / chances)[kept]
+        ends, labels = np.array([[-margins.mean() / unit], [np.inf]]), np.zeros(len(rows.X.T), bool)
+        return regress(rows, labels, self._players, False, rng, Workers(None, False), ends).elements
 
     def _rows(self, y: Floats) -> Rows:
         """The draws may be a posterior sample, with copies, and in the order of a Markov chain."""

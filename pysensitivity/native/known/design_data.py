@@ -16,7 +16,7 @@ from ...errors import warn
 from ...validation.groups import Grouping, read_groups
 from ...validation.limits import amount, check_memory
 from ...validation.outputs import Outputs
-from ..analysis import KEPT_VALUES
+from ..analysis import KEPT_VALUES, refuse_lacking_code
 from ..emulator.input_space import InputSpace
 from ..emulator.regressors import READY_MADE, SurrogateLike, read_surrogate
 from .estimator import KnownEstimator
@@ -111,22 +111,15 @@ def inputs_of(design: DesignData, call: str) -> CheckedInputs:
     """The distribution, rebuilt after loading. An error shows the `call`, with {} for a keyword."""
     if design.inputs is not None:
         return design.inputs
-    if design.distribution is None:
-        raise ValueError(_lacking("inputs", call))
+    refuse_lacking_code("inputs", design.distribution is None, call)
+    assert design.distribution is not None
     return CheckedInputs(rebuild(design.distribution), design.distribution["names"])
 
 
 def regressor_of(design: DesignData, call: str) -> Any:
-    if design.regressor is None and design.surrogate not in (None, *READY_MADE):
-        raise ValueError(_lacking("surrogate", call))
+    custom = design.surrogate not in (None, *READY_MADE)
+    refuse_lacking_code("surrogate", custom and design.regressor is None, call)
     return design.surrogate if design.regressor is None else design.regressor
-
-
-def _lacking(name: str, call: str) -> str:
-    return (
-        f"This {call.partition('.')[0]} was saved without its {name}, because a file holds no "
-        f"code. Pass the same again: {call.format(name + '=...')}."
-    )
 
 
 def few_points(design: DesignData) -> list[str]:
@@ -161,9 +154,7 @@ def remember_outputs(design: DesignData, outputs: Outputs) -> None:
 
 def told_outputs(design: DesignData) -> Outputs:
     assert design.y is not None
-    labels = design.output_labels
-    names = None if labels is None else [str(label) for label in labels]
-    return Outputs(design.y.reshape(len(design.y), -1).copy(), names, labels)
+    return Outputs.of_plain(design.y, design.output_labels)
 
 
 def check_points(runs: int, d: int, copies: int = 1) -> None:

@@ -181,5 +181,5 @@ def _monte_carlo(estimator: KnownEstimator, runs: Runs) -> Analysis:
         return Analysis(elements)
     units = np.arange(len(centred.y)) // unit_runs
     warn_of_few_events(centred, units, _RARE_EVENT)
-    probability = observed_probability(runs.event, runs.outputs.values, units, runs.confidence)
+    probability = observed_probability(runs.event, runs.outputs.values, unit_runs, runs.confidence)
     return Analysis(elements, None, probability)
