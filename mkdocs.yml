@@ -74,6 +74,8 @@ nav:
       - vignettes/7-morris-sobol-shapley.md
   - Reference:
       - Overview: docs/reference.md
+      - docs/command-line.md
+      - docs/tables.md
       - docs/api/effects.md
       - docs/api/results.md
       - docs/api/distributions.md

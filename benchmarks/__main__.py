@@ -24,6 +24,7 @@ BENCHMARKS = {
     "emulator": ["emulator.main"],
     "decisions": ["decisions.main"],
     "sampled": ["sampled.main"],
+    "tables": ["tables.main"],
     "paper": ["accuracy.paper"],
     "surrogate": ["accuracy.surrogate"],
     "coverage": ["intervals.coverage"],

@@ -20,7 +20,5 @@ x = ps.shapleySubsetMc(X / X.std(), y, cat=["sex"], discrete=numeric, noise=True
 print("\nBeside R's nearest neighbours, which have no intervals:")
 print(pd.DataFrame({"regression": result.effects, "shapleySubsetMc": x.shapley}).round(2))
 
-result.plot(title="Diabetes: shares of the explained variance").figure.savefig(
-    "shapley_diabetes.png"
-)
-print("\nThe plot is in shapley_diabetes.png")
+result.report("diabetes.html", output="the progress of diabetes")
+print("\nThe report, with its plots, is in diabetes.html")

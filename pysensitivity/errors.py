@@ -2,12 +2,17 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .core.warning_filters import is_ignored
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -100,8 +105,22 @@ def keeping_work(cause: BaseException | None) -> type[ModelError | ModelInterrup
     return ModelInterrupt if isinstance(cause, KeyboardInterrupt) else ModelError
 
 
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """The messages of `warn` in this thread, whether the user's filters show them or not."""
+    token = _COLLECTED.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
+        if (outer := _COLLECTED.get()) is not None:
+            outer += messages
+
+
 def warn(message: str) -> None:
     """Give an InputWarning that points at the user's own line."""
+    if (collected := _COLLECTED.get()) is not None and not is_ignored(InputWarning):
+        collected.append(message)
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

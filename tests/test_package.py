@@ -18,7 +18,7 @@ CHECKS = {"core", "arguments", "errors"}
 SHARED = {*CHECKS, "distributions", "validation", "storage", "views"}
 MAY_IMPORT = {
     "core": set(),
-    "errors": set(),
+    "errors": {"core"},
     "names": set(),
     "storage": set(),
     "views": {"core"},
@@ -27,7 +27,9 @@ MAY_IMPORT = {
     "r": CHECKS,
     "distributions": {*CHECKS, "r"},
     "validation": {*CHECKS, "views"},
-    "native": SHARED,
+    "native": {*SHARED, "__version__"},
+    "cli": {*SHARED, "native", "generics", "__version__"},
+    "__main__": {"cli"},
     "compat": {*SHARED, "r"},
     "generics": {"compat", "storage", "views"},
     "testing": {*CHECKS, "validation", "compat", "native"},

@@ -16,9 +16,13 @@ LIBRARY_LOCK = threading.RLock()
 _THREAD = threading.local()
 
 
+def is_ignored(category: type) -> bool:
+    return issubclass(category, getattr(_THREAD, "ignored", ()))
+
+
 class _OfThisThread(type):
     def __subclasscheck__(cls, category: type) -> bool:
-        return issubclass(category, getattr(_THREAD, "ignored", ()))
+        return is_ignored(category)
 
 
 class _IgnoredWarning(Warning, metaclass=_OfThisThread):

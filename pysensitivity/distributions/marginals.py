@@ -27,6 +27,32 @@ class _Fixed:
     isf, sf = ppf, cdf
 
 
+class Truncated:
+    """A continuous `law` of scipy.stats, given that its value lies between `low` and `high`."""
+
+    def __init__(self, law: Any, low: float, high: float) -> None:
+        self.law, self.limits = law, [low, high]
+        # Chances keep their digits near 0 and not near 1, so they are counted from the nearer end.
+        self._upper = bool(law.cdf(low) > 0.5)
+        self._chance, self._value = (law.sf, law.isf) if self._upper else (law.cdf, law.ppf)
+        self._ends = self._chance(self.limits)
+        if self._ends[0] == self._ends[1]:
+            raise ValueError(f"the law has no values between {low:g} and {high:g}. Widen those.")
+
+    def ppf(self, u: Floats) -> Floats:
+        low, high = self.limits
+        return np.clip(self._value(self._ends[0] * (1 - u) + self._ends[1] * u), low, high)
+
+    def isf(self, u: Floats) -> Floats:
+        return self.ppf(np.minimum(1 - u, 1 - 2.0**-52))
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.clip((self._chance(x) - self._ends[0]) / np.diff(self._ends)[0], 0, 1)
+
+    def sf(self, x: Floats) -> Floats:
+        return 1 - self.cdf(x)
+
+
 class Marginal:
     """A checked univariate distribution. `where` names it in errors."""
 
@@ -71,6 +97,11 @@ class Marginal:
 
         if isinstance(self.law, _Fixed):
             return {"value": self.law.value}
+        if isinstance(self.law, Truncated):
+            whole = Marginal(self.law.law, "law").describe()
+            return whole and {**whole, "limits": self.law.limits}
+        if isinstance(self.law, stats.rv_discrete) and hasattr(self.law, "xk"):
+            return {"values": _plain(self.law.xk), "chances": _plain(self.law.pk)}
         name = getattr(getattr(self.law, "dist", None), "name", None)
         if name is None or type(getattr(stats, name, None)) is not type(self.law.dist):
             return None
@@ -110,10 +141,13 @@ def _rebuild_law(description: dict[str, Any]) -> Any:
 
     if "value" in description:
         return description["value"]
+    if "values" in description:
+        return stats.rv_discrete(values=(description["values"], description["chances"]))
     family = getattr(stats, description["name"], None)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         raise ValueError(f"The design names {description['name']!r}, which scipy.stats lacks.")
-    return family(*description["args"], **description["kwds"])
+    law = family(*description["args"], **description["kwds"])
+    return Truncated(law, *description["limits"]) if "limits" in description else law
 
 
 def read_marginals(marginals: Any) -> tuple[list[Marginal], list[str] | None]:

@@ -46,13 +46,18 @@ def _pick(names: list[str], chosen: Bools) -> list[str]:
     return [names[j] for j in np.flatnonzero(chosen)]
 
 
-def _has_every_subset(elements: Elements) -> bool:
-    return elements.complete and not np.isnan(elements.table[..., elements.shared[0] != 0]).any()
+def has_every_subset(elements: Elements) -> bool:
+    varying = elements.shared[0] != 0
+    return bool(
+        elements.complete and varying.any() and np.isfinite(elements.table[..., varying]).all()
+    )
 
 
 def _require_every_subset(name: str, elements: Elements) -> None:
-    if _has_every_subset(elements):
+    if has_every_subset(elements):
         return
+    if not elements.shared[0].any():
+        raise ValueError(f"The inputs explain none of the variance, so there is no {name} table.")
     p = len(elements.parts)
     if elements.complete:
         cause = "too few of its random orders met some of them"
@@ -70,7 +75,7 @@ def _require_every_subset(name: str, elements: Elements) -> None:
 
 
 def what_can_be_fixed(elements: Elements, names: list[str], level: float) -> list[str]:
-    if elements.table.size > _MOST_VALUES_FOR_PRINT or not _has_every_subset(elements):
+    if elements.table.size > _MOST_VALUES_FOR_PRINT or not has_every_subset(elements):
         return []
     if not (fixed := negligible(elements, names, level, NEGLIGIBLE_SHARE)):
         return []

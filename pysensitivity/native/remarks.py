@@ -10,6 +10,7 @@ from ..core.uncertainty import Interval
 
 _WIDE = 0.1  # Narrower intervals that overlap only say that two effects are close.
 _MOST_LISTED = 4
+_EXACT = 1e-14  # A smaller share of the variance is rounding error.
 
 
 def wrapped(sentence: str) -> str:
@@ -27,6 +28,8 @@ def prediction(fit: Fit, noise: bool) -> str:
     learners = ", ".join(dict.fromkeys(name for name in fit.learners if name != "none"))
     if noise:  # Its error is then mostly the noise, of which the print has spoken.
         return f"The fitted model is: {learners}."
+    if not (fit.misfit > _EXACT).any():
+        return f"The fitted model ({learners}) is exact in cross-validation."
     return (
         f"The fitted model ({learners}) has a cross-validated error of "
         f"{shares(100 * fit.misfit, '{:.3g}%')} of the variance."

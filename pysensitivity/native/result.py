@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..core.quantities import QUANTITIES, Quantity
 from ..core.types import Floats
 from ..core.uncertainty import Interval
 from ..errors import listing, warn
-from ..storage import Saveable
+from ..storage import PathLike, Saveable
 from ..validation.events import read_event
 from ..views.fit import plot_predictions
 from ..views.notebook import notebook_view
@@ -29,6 +30,7 @@ from .decisions import DECISIONS
 from .method import Method
 from .prediction import Predictor
 from .probability import Probability
+from .provenance import recorded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,6 +67,8 @@ class ShapleyResult(Saveable):
         How a sample was used, if one was.
     surrogate : bool
         Whether the argument `surrogate` was used.
+    warnings : list of str
+        The warnings that came with this result.
 
     Examples
     --------
@@ -93,6 +97,8 @@ class ShapleyResult(Saveable):
     predictor: Predictor | None = None
     event_probability: Probability | None = None
     runs: KeptRuns | None = None
+    steps: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def estimator(self) -> str:
@@ -282,6 +288,7 @@ class ShapleyResult(Saveable):
         share = arguments.number(share, "share", 0, 1)
         return decisions.negligible(self._elements, self.names, self.confidence, share)
 
+    @recorded("result.event")
     def event(
         self,
         *,
@@ -469,6 +476,29 @@ class ShapleyResult(Saveable):
             return plot_pairs(frame, self.names, label, ax, ylim, title)
         return plot_quantity(frame, outputs, label, kind, ax, ylim, title)
 
+    def report(self, path: PathLike, *, output: str | None = None) -> None:
+        """Write one HTML file, which needs no network, that explains the result in plain words.
+
+        It has the effects, the plots, each warning, what can be fixed, the quality of the fit, and
+        how to repeat the study.
+
+        Parameters
+        ----------
+        path : str or Path
+        output : str, optional
+            What to call the output in the title.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pysensitivity as ps
+        >>> result = ps.shapley_effects(ps.ishigami_fun, ps.Gaussian([0, 0, 0], np.eye(3)), rng=1)
+        >>> result.report("report.html", output="Ishigami's function")
+        """
+        from .report import report
+
+        Path(path).expanduser().write_text(report(self, output), "utf-8", "backslashreplace")
+
     def _squared_scale(self) -> Floats:
         if (np.abs(np.log10(self.scale)) > 150).any():
             warn("The variance of y is near or beyond the range of a float. Change y's units.")
@@ -563,7 +593,9 @@ class ShapleyResult(Saveable):
             f"{100 * self.confidence:g}% intervals"
         )
 
-    def _notes(self) -> list[str]:
+    @property
+    def notes(self) -> list[str]:
+        """The sentences below the table in the print."""
         notes, effects = list(self.estimates.notes), self._named("effects")
         if self.estimates.fit is not None:
             notes.insert(0, remarks.prediction(self.estimates.fit, self.noise))
@@ -578,7 +610,7 @@ class ShapleyResult(Saveable):
 
     def __repr__(self) -> str:
         table = self.to_frame().to_string(float_format="{:.4f}".format, max_rows=self._most_rows())
-        return "\n".join([self._heading(), table, *map(remarks.wrapped, self._notes())])
+        return "\n".join([self._heading(), table, *map(remarks.wrapped, self.notes)])
 
     def _most_rows(self) -> int:
         """Many outputs are cut in the middle, but never the inputs of one output."""
@@ -586,4 +618,4 @@ class ShapleyResult(Saveable):
 
     def _repr_html_(self) -> str:
         tables = {"Shapley effect": self.to_frame()}
-        return notebook_view(self._heading(), tables, " ".join(self._notes()), self._most_rows())
+        return notebook_view(self._heading(), tables, " ".join(self.notes), self._most_rows())

@@ -126,7 +126,7 @@ NATIVE = (
         "native.known.design.ShapleyDesign",
         "plans names groups confidence noise surrogate distribution points",
         renamed=(("points", "X", "loaded_points"),),
-        defaults=_TOLD,
+        defaults={**_TOLD, "ledger": None, "steps": [], "warnings": []},
     ),
     Record(
         "kept_design",
@@ -135,6 +135,7 @@ NATIVE = (
         renamed=(("points", "loaded_points", "loaded_points"),),
         defaults=_TOLD,
     ),
+    Record("ledger", "native.known.ledger.Ledger", "y returned outputs"),
     Record("event", "core.events.Event", "above below"),
     Record("probability", "native.probability.Probability", "event bounds"),
     Record(
@@ -174,7 +175,13 @@ NATIVE = (
         "native.result.ShapleyResult",
         "method estimates names groups outputs scale cost rows confidence variant noise surrogate "
         "term_variances",
-        defaults={"predictor": None, "event_probability": None, "runs": None},
+        defaults={
+            "predictor": None,
+            "event_probability": None,
+            "runs": None,
+            "steps": [],
+            "warnings": [],
+        },
     ),
     *_FITS,
 )

@@ -20,7 +20,7 @@ _QUANTITY = re.compile(r"([-+−]?\d[\d\s.,]*?)\s?([^\d\s.,][^\d\s]{0,7}\d?)")
 _MOST_UNITS = 3
 _CODE = re.compile(r"\d+[A-Za-z]")  # This is a seat or a house, unless all end in one of the units.
 _UNITS = set("gmsthkKlLVWNJM")
-_DATE = re.compile(
+DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d\d){1,2}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4})"
     r"([ T]\d.*)?|\d\d?:\d\d(:\d\d)?"
 )
@@ -34,7 +34,7 @@ def diagnose(levels: Sequence[str], codes: Ints) -> str | None:
     texts = [level.strip() for level in levels]
     if len(texts) <= FEW_VALUES and all(text.isdigit() for text in texts):
         return None
-    if np.mean([bool(_DATE.fullmatch(text)) for text in texts]) > 0.5:
+    if np.mean([bool(DATE.fullmatch(text)) for text in texts]) > 0.5:
         return (
             f"holds dates or times as text, such as {texts[0]!r}. Convert the column with "
             "pandas.to_datetime, turn it into numbers (such as days since a start), or drop it."

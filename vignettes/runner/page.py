@@ -47,8 +47,9 @@ class Page:
     blocks: tuple[Block, ...]
 
     def code(self, language: Language) -> list[Block]:
-        """The blocks to run, in order."""
-        return [block for block in self.blocks if block.language == language and not block.file]
+        """The blocks to run, in order. Those in `bash` take their turns among Python's."""
+        languages = ("python", "bash") if language == "python" else (language,)
+        return [block for block in self.blocks if block.language in languages and not block.file]
 
     @property
     def lacks(self) -> list[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from .page import Block, Language, Page
 
 _END = "-- end of block --"
+_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
 _SECONDS = 600
 
 
@@ -25,7 +26,7 @@ def run(page: Page, folder: Path, language: Language = "python") -> dict[Block, 
     done = subprocess.run(
         command,
         cwd=folder,
-        env={**os.environ, "MPLBACKEND": "Agg", "PYTHONUTF8": "1"},
+        env={**os.environ, "MPLBACKEND": "Agg", "PYTHONUTF8": "1", "PATH": _PATH},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
@@ -52,6 +53,9 @@ def _python(page: Page, blocks: list[Block]) -> list[str]:
     for block in blocks:
         # The padding makes a traceback point at the page's own lines.
         code = f"'\\n' * {block.line} + {block.code!r}"
+        if block.language == "bash":
+            shell = f"['bash', '-ec', {block.code!r}], stderr=-2, text=True"
+            code = repr(f"print(__import__('subprocess').check_output({shell}))")
         lines += [f"exec(compile({code}, {str(page.path)!r}, 'exec'))", f"print({_END!r})"]
     return [sys.executable, "-c", "\n".join(lines)]
 

@@ -18,6 +18,7 @@ from ...validation.running import Workers
 from ...validation.sampling import Missing, WeightsType
 from ...validation.table import read_table
 from ..emulator.regressors import SurrogateLike, read_surrogate
+from ..provenance import recorded
 from ..result import ShapleyResult
 from .estimator import SampleEstimator, SampleOptions
 from .neighbours import SampleAggregation, TermName
@@ -28,6 +29,7 @@ from .variants import VARIANTS, VariantName, choose_variant
 _SPELT = {"missing": 'missing="keep"', "serial": "serial=True"}
 
 
+@recorded("ps.shapley_effects_from_data")
 def shapley_effects_from_data(
     X: Any,
     y: Any = None,

@@ -24,6 +24,7 @@ from ...validation.table import Table, read_table
 from ..analysis import KEPT_VALUES, refuse_lacking_code
 from ..emulator.regressors import read_surrogate
 from ..probability import exact_probability, observed_probability
+from ..provenance import recorded
 from ..result import ShapleyResult
 from .estimator import Observed, Sample, SampleOptions
 from .variants import VARIANTS
@@ -176,6 +177,7 @@ class SampleDesign(Saveable):
     rng_state: dict[str, Any]
     tools: Tools = field(default_factory=Tools)
 
+    @recorded("error.design.tell")
     def tell(
         self, y: Any, *, model: ModelLike | None = None, inputs: InputsLike | None = None
     ) -> ShapleyResult:

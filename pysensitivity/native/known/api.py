@@ -21,6 +21,7 @@ from ...validation.output_checks import NOISE_VALUES, warn_of_runs
 from ...validation.outputs import Outputs, varying_outputs
 from ...validation.running import Workers, batch_rows, in_batches, keeping_outputs, run_model
 from ..emulator.regressors import SurrogateLike
+from ..provenance import recorded
 from ..result import ShapleyResult
 from .design import ShapleyDesign
 from .design_data import point_blocks, remember_outputs
@@ -30,6 +31,7 @@ from .finishing import finish
 from .study import Aggregation, Allocation, Study
 
 
+@recorded("ps.shapley_effects")
 def shapley_effects(
     model: ModelLike,
     inputs: InputsLike,
@@ -169,6 +171,7 @@ def shapley_effects(
     return finish(design, outputs, progress)
 
 
+@recorded("design = ps.shapley_design")
 def shapley_design(
     inputs: InputsLike,
     *,

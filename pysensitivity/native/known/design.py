@@ -18,6 +18,7 @@ from ...validation.output_checks import varies, warn_of_runs
 from ...validation.outputs import Outputs, centre, ordered_outputs, refuse_failed_runs
 from ..emulator.fitting import LEAST_RUNS
 from ..emulator.regressors import SurrogateLike
+from ..provenance import recorded
 from ..result import ShapleyResult
 from .design_data import (
     DesignData,
@@ -59,6 +60,7 @@ class ShapleyDesign(DesignData, Saveable):
     (True, (300, 2), ['a', 'b'])
     """
 
+    @recorded("design.tell")
     def tell(
         self,
         y: Any,
@@ -109,6 +111,7 @@ class ShapleyDesign(DesignData, Saveable):
             warn_of_runs(X, values, "y", outputs.names, noise=self.noise)
         return finish(self, outputs, told=True)
 
+    @recorded("design.extend")
     def extend(
         self,
         runs: int,

@@ -1,7 +1,7 @@
 """What a design holds: its plans and points, its outputs so far, and the user's code."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,7 @@ from ..emulator.input_space import InputSpace
 from ..emulator.regressors import READY_MADE, SurrogateLike, read_surrogate
 from .estimator import KnownEstimator
 from .estimators import ESTIMATORS
+from .ledger import Ledger
 from .plan import Plan, stacked
 
 
@@ -41,6 +42,9 @@ class DesignData:
     first_new: int = (
         0  # The row at which the outputs start that came, or will come, after `extend`.
     )
+    ledger: Ledger | None = None  # It has outputs that came in batches, from the command line.
+    steps: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     loaded_points: Floats | None = None
     inputs: CheckedInputs | None = None
     regressor: Any = None

@@ -135,7 +135,7 @@ def _kept(design: DesignData) -> KeptDesign:
         state["loaded_points"] = design.X
     else:
         state |= dict.fromkeys(["loaded_points", "inputs", "distribution"])
-    return KeptDesign(**state)
+    return replace(KeptDesign(**state), ledger=None, steps=[], warnings=[])
 
 
 def _without_failed(design: DesignData, outputs: Outputs) -> tuple[list[Plan], Any, list[str]]:

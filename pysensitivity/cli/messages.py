@@ -1,0 +1,90 @@
+"""What the program says on standard error: notes, warnings, and one message for bad input."""
+
+import re
+import shlex
+import sys
+import warnings
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import click
+
+# The Python interface words its advice as keywords. These have an option of the same name.
+_KEYWORDS = (
+    "above|aggregation|below|budget|clusters|estimator|failed|missing|n_neighbors|noise|serial|"
+    "variant|weights_type|weights"
+)
+_KEYWORD = re.compile(rf"""\b({_KEYWORDS})=(?:True|"(\w+)"|([\d.e+-]*\d))?""")
+_KEPT_WORK = re.compile(r" This error keeps the design.*", re.DOTALL)
+
+
+class Program(click.Group):
+    """Shows each warning as a line, and any failure as one message without a traceback."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["command"] = shlex.join(["pysensitivity", *args])
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if hasattr(sys.stdout, "reconfigure"):  # A name may not fit the terminal's encoding.
+            sys.stdout.reconfigure(errors="backslashreplace")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_: note(f"Warning: {as_options(str(text))}")
+            try:
+                return super().invoke(ctx)
+            except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+                raise
+            except Exception as error:
+                raise click.ClickException(_explain(error)) from None
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"Cannot use {str(error.filename)!r}: {error.strerror}."
+    if isinstance(error, ValueError | TypeError | OSError):
+        return as_options(_KEPT_WORK.sub("", str(error)))
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Use fewer rows, runs or outputs."
+    return f"pysensitivity itself failed, with {type(error).__name__}: {error}. Please report it."
+
+
+def as_options(text: str) -> str:
+    """Advice such as `noise=True`, as it is typed here: `--noise`."""
+
+    def option(match: re.Match[str]) -> str:
+        runs = match[1] == "budget" and click.get_current_context().invoked_subcommand == "design"
+        name = "runs" if runs else match[1].replace("_", "-")
+        return f"--{name} {match[2] or match[3] or ''}".rstrip()
+
+    return _KEYWORD.sub(option, text)
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def typed_command() -> str:
+    return click.get_current_context().meta["command"]
+
+
+def nearest(name: str, known: Sequence[str]) -> str:
+    """A sentence for a name that is not among the `known`."""
+    from ..errors import listing
+
+    folded = {x.casefold(): x for x in known}
+    if close := get_close_matches(name.casefold(), folded, 1):
+        return f"Did you mean {folded[close[0]]!r}?"
+    return f"There are {listing(known, 20)}."
+
+
+def ranges(numbers: Sequence[int], most: int = 12) -> str:
+    """Ascending numbers as "3, 7-12"."""
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and number == spans[-1][1] + 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    shown = [str(first) if first == last else f"{first}-{last}" for first, last in spans[:most]]
+    return ", ".join(shown) + " and more" * (len(spans) > most)

@@ -1,0 +1,1 @@
+"""Files as people save them: tables, batches of outputs, and descriptions of inputs."""
