@@ -100,6 +100,10 @@ class ModelInterrupt(_KeptWork, KeyboardInterrupt):
     """
 
 
+class ThresholdError(ValueError):
+    """The thresholds of an event do not suit the outputs."""
+
+
 def keeping_work(cause: BaseException | None) -> type[ModelError | ModelInterrupt]:
     """The exception that reports `cause`, and carries the work so far."""
     return ModelInterrupt if isinstance(cause, KeyboardInterrupt) else ModelError

@@ -7,7 +7,7 @@ import numpy as np
 from .. import arguments
 from ..core.events import Event
 from ..core.types import Bools, Floats, Ints
-from ..errors import ModelError, listing, warn
+from ..errors import ThresholdError, listing, warn
 from .outputs import Centred, Outputs
 
 RARE_IN_TABLE = "Add rows, or if you know their distribution, pass it as inputs."
@@ -43,19 +43,19 @@ def _thresholds(value: Any, name: str, absent: float) -> Floats:
 def check_outputs(event: Event, outputs: Outputs) -> None:
     for name, thresholds in (("above", event.above), ("below", event.below)):
         if len(thresholds) not in (1, count := outputs.values.shape[1]):
-            raise ValueError(
+            raise ThresholdError(
                 f"{name} has {len(thresholds)} thresholds, but the number of outputs is {count}. "
                 "Give one threshold, or one for each output."
             )
 
 
-def indicators(event: Event, outputs: Outputs, remedy: str, design: Any = None) -> Centred:
+def indicators(event: Event, outputs: Outputs, remedy: str) -> Centred:
     """The centred indicator of the event for each output, in units of 1."""
     check_outputs(event, outputs)
     inside = event.holds(outputs.values)
     shares = inside.mean(axis=0)
     varying = (shares > 0) & (shares < 1)
-    refuse_unseen(event, outputs, varying, remedy, design)
+    refuse_unseen(event, outputs, varying, remedy)
     return Centred(inside - shares, np.ones(len(shares)), shares, varying)
 
 
@@ -70,9 +70,7 @@ def warn_of_few_events(centred: Centred, clusters: Ints, remedy: str) -> None:
         )
 
 
-def refuse_unseen(
-    event: Event, outputs: Outputs, seen: Bools, remedy: str, design: Any = None
-) -> None:
+def refuse_unseen(event: Event, outputs: Outputs, seen: Bools, remedy: str) -> None:
     """An error if no output is `seen` on both sides of the threshold, and a warning if some are."""
     if seen.all():
         return
@@ -87,7 +85,5 @@ def refuse_unseen(
     if outputs.names is not None and seen.any():
         unseen = listing(outputs.names[k] for k in np.flatnonzero(~seen))
         warn(f"{message} The effects of {unseen} are NaN; the others are not affected.")
-    elif design is None:
-        raise ValueError(message)
     else:
-        raise ModelError(message, design, outputs.plain(), np.empty(0, np.int64))
+        raise ThresholdError(message)

@@ -11,7 +11,7 @@ from pandas.api.types import is_scalar
 
 from .. import arguments
 from ..core.evaluation import Outcome, describe, evaluate, is_dead_worker
-from ..errors import ModelError, ModelInterrupt, keeping_work
+from ..errors import ModelError, ModelInterrupt, ThresholdError, keeping_work
 from ..views.progress import progress_bar
 from .limits import TooLargeError, check_memory
 from .models import Model
@@ -153,6 +153,14 @@ def keeping_outputs(
         yield
     except (ModelError, ModelInterrupt):
         raise
+    except ThresholdError as error:
+        raise ModelError(
+            f"{error} The outputs are kept as .y: for another threshold, call "
+            "error.design.tell(error.y, above=..., below=...).",
+            design,
+            outputs().plain(),
+            np.empty(0, np.int64),
+        ) from None
     except Warning as warning:  # The user has asked for warnings to be errors.
         if not hasattr(warning, "design"):
             vars(warning).update(design=design, y=outputs().plain())

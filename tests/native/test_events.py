@@ -174,6 +174,13 @@ def test_a_threshold_far_beyond_the_runs_is_never_confident():
     assert 100 * low < 1e-8 < high / 100
 
 
+def test_an_output_that_levels_off_short_of_the_threshold():
+    design = ps.shapley_design(NORMALS, budget=64, above=1.05, rng=0)
+    with pytest.warns(ps.InputWarning, match="No run came near the threshold"):
+        result = design.tell(np.tanh(total(design.X)))
+    assert result.to_frame("probability").low.item() == 0
+
+
 @pytest.mark.parametrize("estimator", ["coupled", "emulator"])
 @pytest.mark.parametrize(("event", "word"), [({"above": 50}, "never"), ({"below": 50}, "always")])
 def test_an_event_that_is_never_or_always_seen(estimator, event, word):
@@ -182,6 +189,8 @@ def test_an_event_that_is_never_or_always_seen(estimator, event, word):
     with pytest.raises(ps.ModelError, match=f"{word} seen: y ranges from 0.* to 1") as caught:
         design.tell(total(design.X))
     np.testing.assert_array_equal(caught.value.y, total(design.X))
+    if estimator == "emulator":
+        assert design.tell(caught.value.y, above=1).probability == pytest.approx(0.5, abs=0.02)
 
 
 @pytest.mark.filterwarnings("ignore:y has a variance of which")

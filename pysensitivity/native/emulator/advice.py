@@ -9,6 +9,7 @@ from ...core.quantities import QUANTITIES
 from ...core.types import Floats
 from ...errors import warn
 from ...validation.outputs import CONTINUOUS_OUTPUT
+from .boundary import Boundary
 from .fitting import Training
 
 # These only choose the words, and were set by judgement.
@@ -32,12 +33,15 @@ class Advice:
     """Collects the widths of the effects' intervals, with and without the error of the fit."""
 
     def __init__(self, runs: Training) -> None:
-        self._runs, self._widths, self._extrapolation = runs, list[Floats](), 0.0
+        self._runs, self._widths = runs, list[Floats]()
+        self._extrapolation = self._misfit = 0.0
 
-    def add(self, sampled: Elements, whole: Elements, extrapolation: float = 0) -> None:
+    def add(self, sampled: Elements, whole: Elements, boundary: Boundary | None = None) -> None:
         bounds = (QUANTITIES["effects"].interval(x, 0.95) for x in (sampled, whole))
         self._widths.append(np.nan_to_num([x.high - x.low for x in bounds]).reshape(2, -1))
-        self._extrapolation = max(self._extrapolation, extrapolation)
+        if boundary is not None:
+            self._extrapolation = max(self._extrapolation, boundary.extrapolation)
+            self._misfit = max(self._misfit, boundary.scaled_misfit * (not self._runs.noise))
 
     def given(
         self, elements: Elements, out_of_fold: Floats, event: Event | None = None
@@ -66,8 +70,7 @@ class Advice:
         """What deserves a warning, if anything, in words that the remedy of more runs completes."""
         runs, allowance = self._runs, fit.allowance.max()
         widened = "The intervals are widened, but may still miss the truth. To be surer,"
-        missed = allowance if event is None else np.nanmax(fit.misfit) * (not runs.noise)
-        if missed > _USELESS_FIT:
+        if self._misfit > _BAD_FIT or (event is None and allowance > _USELESS_FIT):
             order = (
                 "Check that y is in the order of the rows of X (file names sort as run1, run10, "
                 "run2), and that it comes from these very points. "

@@ -70,7 +70,7 @@ def _of_event(
             functions.append(function)
             if (analysis := analyse_event(boundary, players, confidence, rng)) is not None:
                 each[j], bounds[:, j] = analysis.elements, np.ravel(analysis.probability)
-                advice.add(analysis.sampled, analysis.elements, boundary.extrapolation)
+                advice.add(analysis.sampled, analysis.elements, boundary)
             bar.update(1)
     remedy = "The emulator of those runs does not cross it either."
     refuse_unseen(event, runs.outputs, np.isfinite(bounds[0]), remedy)

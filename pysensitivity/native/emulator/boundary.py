@@ -85,12 +85,21 @@ class Boundary:
 
     @cached_property
     def extrapolation(self) -> float:
-        """If no run crossed the threshold: its gap to the nearest, over theirs to the median."""
+        """How far the threshold lies beyond all the runs, from 0 to 1.
+
+        The unit is twice the span of the nearest tenth of them, which is short if y levels off.
+        """
         y = self.scale(self.y)
         if any(y.min() <= x[0] <= y.max() for x in (self.event.above, self.event.below)):
             return 0.0
-        gaps = np.abs(self.event.margin(y))
-        return float(min(gaps.min() / (np.median(gaps) - gaps.min() + 1e-300), 1))
+        nearest, tenth = np.quantile(np.abs(self.event.margin(y)), [0, 0.1])
+        return float(min(nearest / (2 * (tenth - nearest) + 1e-300), 1))
+
+    @property
+    def scaled_misfit(self) -> float:
+        """The share of the variance that is missed on the scale, where no long tail decides it."""
+        y = self.scale(self.y)
+        return float(np.square(y - self.scale(self.out_of_fold)).mean() / y.var())
 
     @cached_property
     def out_of_fold(self) -> Floats:

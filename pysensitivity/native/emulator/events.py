@@ -162,6 +162,7 @@ def _probability(boundary: Boundary, chance: Floats, drawn: Floats, confidence: 
     # Beyond the runs, the gap to what they could have shown is in doubt as well.
     reach += boundary.extrapolation * np.abs(np.log(value * len(boundary.y)))
     low = value * np.exp(min(moves.mean(), 0) - reach)
+    low *= not boundary.extrapolation  # Only a run can show that the event is possible at all.
     high = np.minimum(value * np.exp(np.minimum(max(moves.mean(), 0) + reach, 50)), 1)
     if boundary.side > 0:
         return Interval(value, value * spread, low, high)

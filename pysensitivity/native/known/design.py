@@ -66,6 +66,8 @@ class ShapleyDesign(DesignData, Saveable):
         y: Any,
         *,
         failed: Failed = "raise",
+        above: ArrayLike | None = None,
+        below: ArrayLike | None = None,
         surrogate: SurrogateLike = None,
         inputs: InputsLike | None = None,
     ) -> ShapleyResult:
@@ -79,6 +81,8 @@ class ShapleyDesign(DesignData, Saveable):
         failed : {"raise", "drop"}
             What to do with runs that have a missing or infinite output. Monte-Carlo estimators
             drop each with the few runs that it is compared with.
+        above, below : number, or one for each output, optional
+            An event that the design serves from now on.
         surrogate, inputs : optional
             A file holds no code, so after loading a design that used your own regressor or
             distribution, pass them again.
@@ -95,7 +99,7 @@ class ShapleyDesign(DesignData, Saveable):
         >>> design.tell(design.X.sum(axis=1)).effects.round(1).tolist()
         [0.5, 0.5]
         """
-        drop = drops_failed(failed)
+        drop, event = drops_failed(failed), read_event(above, below) or self.event
         if not is_fitted(self) and (surrogate or inputs) is not None:
             raise ValueError(
                 "This design was made without a surrogate, so it has no halves to fit one on. Call "
@@ -109,6 +113,7 @@ class ShapleyDesign(DesignData, Saveable):
         if good.any():
             X, values = (x if good.all() else x[good] for x in (self.X, outputs.values))
             warn_of_runs(X, values, "y", outputs.names, noise=self.noise)
+        update(self, event=event)
         return finish(self, outputs, told=True)
 
     @recorded("design.extend")

@@ -101,7 +101,7 @@ def finish(
         if event is None or estimator.emulates:
             centred = centre(good, "y", keeper, in_place)
         else:
-            centred = indicators(event, good, _RARE_EVENT, keeper)
+            centred = indicators(event, good, _RARE_EVENT)
     failure = () if regressor is None else _FAILED_SURROGATE
     kept = (lambda: centred.restored(outputs)) if in_place else (lambda: outputs)
     with keeping(design, kept, *failure):
