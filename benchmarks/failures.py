@@ -179,3 +179,57 @@ SEEN = [
         1.6,
     ),
 ]
+
+
+def _column(X: np.ndarray) -> np.ndarray:
+    force, moment, strength = X.T
+    width, depth = 8, 23
+    return 4 * moment / (width * depth**2 * strength) + (force / (width * depth * strength)) ** 2
+
+
+def _borehole(X: np.ndarray) -> np.ndarray:
+    radius, reach, upper, high, lower, low, length, conductivity = X.T
+    spread = np.log(reach / radius)
+    losses = 1 + 2 * length * upper / (spread * radius**2 * conductivity) + upper / lower
+    return 2 * np.pi * upper * (high - low) / (spread * losses)
+
+
+def _frame(X: np.ndarray) -> np.ndarray:
+    """A portal frame collapses by the first of three mechanisms."""
+    loads = X[:, 5:] @ [[5, 5, 0], [0, 5, 5]]
+    return (loads - X[:, :5] @ [[1, 1, 0], [1, 0, 1], [0, 2, 2], [1, 2, 1], [1, 1, 0]]).max(axis=1)
+
+
+def _between(low: float, high: float) -> Any:
+    return stats.uniform(low, high - low)
+
+
+UNSEEN = [
+    Failure(
+        "Short column",
+        _column,
+        1,
+        [stats.norm(500, 100), stats.norm(2000, 400), lognormal(5, 0.1)],
+        {(0, 1): 0.5},
+    ),
+    Failure(
+        "Borehole",
+        _borehole,
+        240,
+        [
+            stats.truncnorm(-5, 5, 0.1, 0.0161812),
+            stats.lognorm(1.0056, scale=np.exp(7.71)),
+            *(_between(*x) for x in ((63_070, 115_600), (990, 1110), (63.1, 116), (700, 820))),
+            *(_between(*x) for x in ((1120, 1680), (9855, 12_045))),
+        ],
+        widening=1.6,
+    ),
+    Failure(
+        "Frame with three modes",
+        _frame,
+        0,
+        [*[lognormal(134.9, 0.1)] * 5, lognormal(50, 0.3), lognormal(40, 0.3)],
+        {(0, 4): 0.6, (1, 3): 0.6},
+    ),
+]
+"""These were chosen after the method was fixed."""

@@ -1,0 +1,92 @@
+"""The effects and the probabilities of failures, from few runs. Repeat k has the seed k."""
+
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import pysensitivity as ps
+
+from .failures import BEAM, SEEN, UNSEEN, Failure, reference
+from .report import short, table
+
+REPEATS = 10
+_COLUMNS = ["Error", "Coverage", "Error of p", "Worst", "Coverage of p", "Warned", "CPU"]
+
+
+def placed(failure: Failure, budget: int, seed: int, **options: Any) -> Any:
+    options |= {"budget": budget, "above": failure.threshold, "rng": seed}
+    return ps.shapley_effects(failure.model, failure.inputs, **options)
+
+
+def plain(failure: Failure, budget: int, seed: int) -> Any:
+    design = ps.shapley_design(failure.inputs, budget=budget, above=failure.threshold, rng=seed)
+    return design.tell(failure.model(design.X))
+
+
+def _of_table(failure: Failure, rows: int, seed: int) -> Any:
+    X = failure.inputs.sample(rows, seed)
+    return ps.shapley_effects_from_data(X, failure.model(X), above=failure.threshold, rng=seed)
+
+
+def _measure(study: Callable[[int], Any], truth: tuple[np.ndarray, float]) -> list[str]:
+    (effects, probability), start, frames, chances, warned = truth, time.process_time(), [], [], 0
+    for seed in range(REPEATS):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            result = study(seed)
+        warned += bool(caught)
+        frames.append(result.to_frame().to_numpy())
+        chances.append(result.to_frame("probability").to_numpy()[0])
+    value, _, low, high = np.transpose(frames, (2, 0, 1))
+    ratio, _, least, most = np.transpose(chances) / probability
+    return [
+        short(np.square(value - effects).sum(axis=1).mean()),
+        f"{((low <= effects) & (effects <= high)).mean():.0%}",
+        f"{np.abs(ratio - 1).mean():.1%}",
+        f"{np.abs(ratio - 1).max():.1%}",
+        f"{((least <= 1) & (most >= 1)).mean():.0%}",
+        f"{warned / REPEATS:.0%}",
+        f"{(time.process_time() - start) / REPEATS:.1f} s",
+    ]
+
+
+def _beam() -> Iterator[list[str]]:
+    truth = reference(BEAM)
+    for name, study in {
+        "Emulator, 128 runs, half placed": partial(placed, BEAM, 128),
+        "Emulator, 256 runs, half placed": partial(placed, BEAM, 256),
+        "Emulator, 128 plain runs": partial(plain, BEAM, 128),
+        "Emulator, 256 plain runs": partial(plain, BEAM, 256),
+        "Coupled, 20,000 runs": partial(placed, BEAM, 20_000),
+        "Regression, a table of 2,000 rows": partial(_of_table, BEAM, 2000),
+    }.items():
+        yield [name, *_measure(study, truth)]
+
+
+def _models(failures: list[Failure]) -> Iterator[list[str]]:
+    for failure in failures:
+        truth = reference(failure)
+        model = [f"{failure.name}, {len(failure.marginals)} inputs", short(truth[1])]
+        yield [*model, "half placed", *_measure(partial(placed, failure, 256), truth)]
+        yield ["", "", "plain", *_measure(partial(plain, failure, 256), truth)]
+
+
+def _peak_memory() -> str:
+    code = (
+        "from benchmarks.events import *; placed(SEEN[-1], 256, 0); "
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    return f"{int(subprocess.check_output([sys.executable, '-c', code])) / 1e3:.0f} MB"
+
+
+def main() -> None:
+    table(f"The cantilever beam ({REPEATS} repeats)", ["Method", *_COLUMNS], _beam())
+    for title, failures in (("Other models", SEEN), ("Models held out", UNSEEN)):
+        header = ["Model", "p", "Runs", *_COLUMNS]
+        table(f"{title}, 256 runs ({REPEATS} repeats)", header, _models(failures))
+    print(f"\nA process that studies the flood model takes at most {_peak_memory()}.")
