@@ -14,26 +14,30 @@ import pysensitivity as ps
 
 OPTIONS = (
     "groups", "unlike_outputs", "constant_output", "fixed", "discrete", "dependence", "noise",
+    "above", "failed", "weights", "clusters", "serial", "missing",
 )  # fmt: skip
+OF_TABLES = ("weights", "clusters", "serial", "missing")
 
 
 def known(study, model, **options):
-    return ps.shapley_effects(model, study.inputs, rng=1, **study.arguments | options)
+    return ps.shapley_effects(model, study.inputs, rng=1, **study.arguments() | options)
 
 
 def in_two_steps(study, model, **options):
-    design = ps.shapley_design(study.inputs, rng=1, **study.arguments | options)
-    return design.tell(model(design.X))
+    options |= study.arguments()
+    failed = options.pop("failed", "raise")
+    design = ps.shapley_design(study.inputs, rng=1, **options)
+    return design.tell(model(design.X), failed=failed)
 
 
 def from_draws(study, model, **options):
     inputs = ps.Sampled(study.inputs.sample(2000, rng=2), study.names)
-    return ps.shapley_effects(model, inputs, rng=1, **study.arguments | options)
+    return ps.shapley_effects(model, inputs, rng=1, **study.arguments() | options)
 
 
 def from_data(study, model, rows, **options):
     X = study.table(rows)
-    return ps.shapley_effects_from_data(X, model=model, rng=1, **study.arguments | options)
+    return ps.shapley_effects_from_data(X, model=model, rng=1, **study.arguments(X) | options)
 
 
 def from_runs(study, model, **options):
@@ -41,19 +45,25 @@ def from_runs(study, model, **options):
 
 
 class Estimator(NamedTuple):
-    """`refuses` names options. `bias` is how far outside its intervals it is allowed to be."""
+    """It `refuses` some options, and takes `not_all` of some sets at once.
+
+    `bias` is how far outside its intervals it is allowed to be.
+    """
 
     run: Callable
     refuses: tuple = ()
     bias: float = 0.0
+    not_all: tuple = ()
 
 
 def _monte_carlo(run=known, **options):
-    return Estimator(partial(run, budget=24_000, **options), ("noise",))
+    return Estimator(partial(run, budget=24_000, **options), ("noise", *OF_TABLES))
 
 
 def _neighbours(refuses=(), **options):
-    return Estimator(partial(from_data, rows=3000, **options), refuses, bias=0.03)
+    return Estimator(
+        partial(from_data, rows=3000, **options), (*refuses, "failed", *OF_TABLES[:3]), bias=0.03
+    )
 
 
 ESTIMATORS = {
@@ -66,17 +76,21 @@ ESTIMATORS = {
     "double_mc, pilot": _monte_carlo(estimator="double_mc", allocation="optimal"),
     "double_mc, told": _monte_carlo(in_two_steps, estimator="double_mc", aggregation="permutation"),
     "pick_freeze": _monte_carlo(estimator="pick_freeze"),
-    "emulator": Estimator(partial(known, estimator="emulator", budget=256)),
-    "emulator, sampled": Estimator(partial(from_draws, budget=256)),
-    "emulator of runs": Estimator(partial(from_runs, rows=256)),
-    "regression": Estimator(partial(from_data, rows=1500)),
+    "emulator": Estimator(partial(known, estimator="emulator", budget=256), OF_TABLES),
+    "emulator, sampled": Estimator(partial(from_draws, budget=256), OF_TABLES),
+    "emulator of runs": Estimator(
+        partial(from_runs, rows=256),
+        ("failed",),
+        not_all=tuple(("above", "noise", x) for x in OF_TABLES[:3]),
+    ),
+    "regression": Estimator(partial(from_data, rows=1500), ("failed",)),
     "knn": _neighbours(variant="knn"),
     "knn, pick_freeze": _neighbours(estimator="pick_freeze", aggregation="permutation"),
     "mix": _neighbours(("noise",), variant="mix", budget=18_000),
 }
 
 
-def covering(options):
+def covering(options, not_all=()):
     """A few sets of options, among which any two options are on and off in all four ways."""
     rng, sets = np.random.default_rng(0), []
     pairs = list(combinations(options, 2))
@@ -88,6 +102,7 @@ def covering(options):
     while lacking:
         draws = rng.random((200, len(options))) < 0.5
         candidates = [frozenset(np.compress(draw, options).tolist()) for draw in draws]
+        candidates = [x for x in candidates if not any(map(x.issuperset, not_all))]
         sets.append(max(candidates, key=lambda chosen: len(covered(chosen))))
         lacking -= covered(sets[-1])
     return sets

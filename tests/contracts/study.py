@@ -10,6 +10,9 @@ from scipy import stats
 import pysensitivity as ps
 
 _CORRELATION = 0.6
+_NOISE = pd.Series({"smooth": 1.0, "jump": 2e3, "constant": 0})
+_THRESHOLDS = {"smooth": 1.5, "jump": 5.85e4, "constant": 8}
+_RUN = 4  # With clusters or in a series, this many successive rows are alike.
 
 
 def _midpoints(cells):
@@ -42,9 +45,19 @@ class Study:
         corr[0, 1] = corr[1, 0] = _CORRELATION
         return ps.GaussianCopula(marginals, corr)
 
-    @property
-    def arguments(self):
-        every = {"groups": {"groups": {"a and c": ["a", "c"]}}, "noise": {"noise": True}}
+    def arguments(self, X=None):
+        """The keywords that the options stand for. Those about rows need the table `X`."""
+        rows = np.zeros((0, 3)) if X is None else np.asarray(X)
+        every = {
+            "groups": {"groups": {"a and c": ["a", "c"]}},
+            "noise": {"noise": True},
+            "above": {"above": [_THRESHOLDS[name] for name in self.signal(0, 0, 0)]},
+            "failed": {"failed": "drop"},
+            "weights": {"weights": np.where(rows[:, 1] > 0, 2, 1)},
+            "clusters": {"clusters": np.arange(len(rows)) // _RUN},
+            "serial": {"serial": True},
+            "missing": {"missing": "drop"},
+        }
         return {k: x for option in self.options for k, x in every.get(option, {}).items()}
 
     def signal(self, a, b, c):
@@ -64,15 +77,24 @@ class Study:
             run.runs += len(X)
             y = pd.DataFrame(self.signal(*np.asarray(X, float).T[:3]))
             if "noise" in self:
-                sizes = pd.Series({"smooth": 1.0, "jump": 2e3, "constant": 0})[y.columns]
-                y += rng.normal(size=y.shape) * sizes.to_numpy()
+                y += rng.normal(size=y.shape) * _NOISE[y.columns].to_numpy()
+            if "failed" in self:
+                y[rng.random(len(y)) < 0.02] = np.nan
             return y if y.shape[1] > 1 else y["smooth"].to_numpy()
 
         run.runs = 0
         return run
 
     def table(self, rows):
-        return pd.DataFrame(self.inputs.sample(rows, rng=1), columns=self.names)
+        X, rng = self.inputs.sample(rows, rng=1), np.random.default_rng(2)
+        if "weights" in self:  # Rows in which b is positive are half as likely to be sampled.
+            X = X[(X[:, 1] < 0) | (rng.random(rows) < 0.5)]
+        if self.options & {"clusters", "serial"}:  # Any order of c keeps the distribution.
+            scores = rng.normal(size=len(X)).repeat(_RUN)[: len(X)] + rng.normal(size=len(X))
+            X[np.argsort(scores), 2] = np.sort(X[:, 2])
+        if "missing" in self:
+            X[rng.random(len(X)) < 0.05, 0] = np.nan
+        return pd.DataFrame(X, columns=self.names)
 
     def effects(self):
         """By the definition, with conditional means as sums over a grid, in a result's order."""
@@ -85,6 +107,9 @@ class Study:
         players = [{0, 2}, {1}] if "groups" in self else [{0}, {1}, {2}]
         effects = []
         for name, y in self.signal(a, b, c).items():
+            if "above" in self:  # What the inputs explain is the chance of the event.
+                spread = _NOISE[name] * ("noise" in self) + 1e-12
+                y = stats.norm.cdf((y - _THRESHOLDS[name]) / spread)
             shares = _shapley(y, chance / chance.sum(), players) if name != "constant" else np.nan
             effects.append(np.append(np.ones(len(players)) * shares, [0 * np.sum(shares)]))
         return np.array(effects)[:, : len(players) + ("fixed" in self)].ravel()

@@ -15,10 +15,14 @@ from tests.contracts.study import Study
 CELLS = [
     pytest.param(name, options, id=f"{name}: {' '.join(sorted(options))}")
     for name, estimator in ESTIMATORS.items()
-    for options in covering([x for x in OPTIONS if x not in estimator.refuses])
+    for options in covering([x for x in OPTIONS if x not in estimator.refuses], estimator.not_all)
 ]
-# These options earn a warning. Any other warning fails the test.
-EXPECTED = {"fixed": "Column 'k' of X is constant", "constant_output": ".*'constant'"}
+# These options may earn a warning; the last for its jump. Any other warning fails the test.
+EXPECTED = {
+    "fixed": "Column 'k' of X is constant",
+    "constant_output": ".*'constant'",
+    "unlike_outputs": "The boundary of the event is in much doubt",
+}
 DECISIONS = ("interactions", "proportional", "negligible")
 GRID_ERROR = 1e-3  # The exact effects are sums over a grid, which has a jump in it.
 
@@ -48,12 +52,14 @@ def test_every_pair_of_options(name, options, tmp_path):
         pd.testing.assert_frame_equal(loaded.to_frame(quantity), result.to_frame(quantity))
 
 
-@pytest.mark.parametrize(
-    ("name", "option"), [(name, x) for name in ESTIMATORS for x in ESTIMATORS[name].refuses]
-)
-def test_an_option_is_refused_by_name_before_any_run(name, option):
-    study = Study(frozenset([option]))
-    with pytest.raises((ValueError, TypeError), match=option):
+REFUSALS = [(name, (x,)) for name in ESTIMATORS for x in ESTIMATORS[name].refuses]
+REFUSALS += [(name, options) for name in ESTIMATORS for options in ESTIMATORS[name].not_all]
+
+
+@pytest.mark.parametrize(("name", "options"), REFUSALS, ids=str)
+def test_options_are_refused_by_name_before_any_run(name, options):
+    study = Study(frozenset(options))
+    with pytest.raises((ValueError, TypeError), match=options[-1]):
         ESTIMATORS[name].run(study, model := study.model())
     assert model.runs == 0
 
