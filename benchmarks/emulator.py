@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 import openturns as ot
-from scipy import special
+import uqtestfuns
+from scipy import special, stats
 
 import pysensitivity as ps
 
@@ -109,6 +110,37 @@ def _rows(budget: int) -> Iterator[list[str]]:
         "",
         "",
     ]
+
+
+def _ridges(X: np.ndarray) -> np.ndarray:
+    """A smooth model that no short expansion fits."""
+    return 3 + np.tanh(X @ np.linspace(1, 0, 10)) + np.sin(X[:, 0] * X[:, 9])
+
+
+def _timed_rows() -> Iterator[list[str]]:
+    wing, corr = uqtestfuns.WingWeight(), 0.4 ** np.abs(np.subtract.outer(range(10), range(10)))
+    bounds = [marginal.parameters for marginal in wing.prob_input.marginals]
+    models = {
+        "WingWeight": (wing, [stats.uniform(low, high - low) for low, high in bounds]),
+        "Ridges": (_ridges, [stats.uniform(-0.5, 1)] * 10),
+    }
+    for name, (model, marginals) in models.items():
+        seconds = []
+        for inputs in (ps.Independent(marginals), ps.GaussianCopula(marginals, corr)):
+            start = time.process_time()
+            _runs(Problem(name, model, inputs, np.empty(0)), 256, 3, "emulator")
+            seconds.append((time.process_time() - start) / 3)
+        uniforms = ps.shapley_design(
+            problems.uniforms(10), budget=256, estimator="emulator", rng=0
+        ).X
+        y, start = model(ps.Independent(marginals).transform(uniforms, None)), time.process_time()
+        sparse_chaos(uniforms, y, np.zeros(10, bool))
+        yield [name, *(f"{x:.1f} s" for x in (time.process_time() - start, *seconds))]
+
+
+def speed() -> None:
+    header = ["Model", "OpenTURNS", "Emulator", "Emulator, correlated inputs"]
+    table("CPU time for 256 runs of 10 inputs (3 repeats)", header, _timed_rows())
 
 
 def main(budgets: tuple[int, ...] = tuple(REPEATS)) -> None:
