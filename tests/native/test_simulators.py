@@ -95,8 +95,10 @@ def test_extending_needs_the_users_distribution_again(tmp_path):
     assert_within_errors(design.tell(total(design.X)).to_frame(), GAUSSIAN_EFFECTS)
 
 
-def test_discrete_inputs_run_out_of_points():
-    design = emulator_design(ps.Independent([stats.randint(0, 5)] * 2), budget=20)
+@pytest.mark.parametrize("above", [None, 6])
+def test_discrete_inputs_run_out_of_points(above):
+    design = emulator_design(ps.Independent([stats.randint(0, 5)] * 2), budget=20, above=above)
+    design.tell(total(design.X))
     with pytest.warns(ps.InputWarning, match="only 5 more distinct points"):
         design.extend(10)
     assert len(np.unique(design.X, axis=0)) == design.cost == 25

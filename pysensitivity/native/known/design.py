@@ -204,7 +204,5 @@ def _further_points(design: ShapleyDesign, runs: int) -> tuple[list[Plan], Float
         if len(good) >= LEAST_RUNS and varies((outputs := outputs.rows(good)).values).any():
             with ignoring_warnings(InputWarning):  # `tell` has given them.
                 seen = runs_of(design, design.plans, good, outputs, centre(outputs, "y"), inputs)
-            plans, new = placed_extension(seen, np.delete(X, good, axis=0), runs)
-            if len(new) == runs:
-                return plans, new
+            return placed_extension(seen, np.delete(X, good, axis=0), runs)
     return estimator.extension(design.plans, runs, inputs, players, 1 + bool(design.surrogate))

@@ -95,9 +95,8 @@ def finish(
     with keeping(design, lambda: outputs):
         plans, rows, notes = _without_failed(design, outputs)
         good, in_place = outputs.rows(rows), not (refits or event or notes)
-        keeper = (
-            None if notes or again else design
-        )  # An error must keep all the outputs, and not the good.
+        # An error must keep all the outputs, so with some dropped it is left to `keeping`.
+        keeper = None if notes or again else design
         if event is None or estimator.emulates:
             centred = centre(good, "y", keeper, in_place)
         else:
@@ -109,11 +108,10 @@ def finish(
         runs = replace(runs, regressor=regressor, progress=progress, told=told)
         analysis = estimator.analyse(runs) if estimator.emulates else _monte_carlo(estimator, runs)
         term_variances = estimator.term_variances(plans, centred.y)
+    notes = [*analysis.elements.notes, *notes, *few_points(design)]
     return ShapleyResult(
         method=plans[0].method,
-        estimates=replace(
-            analysis.elements, notes=analysis.elements.notes + notes + few_points(design)
-        ),
+        estimates=replace(analysis.elements, notes=notes),
         names=grouping.names,
         groups=grouping.groups,
         outputs=outputs.axis(),
