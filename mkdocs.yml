@@ -76,6 +76,7 @@ nav:
       - Overview: docs/reference.md
       - docs/command-line.md
       - docs/tables.md
+      - docs/events.md
       - docs/api/effects.md
       - docs/api/results.md
       - docs/api/distributions.md

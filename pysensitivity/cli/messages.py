@@ -16,6 +16,19 @@ _KEYWORDS = (
     "variant|weights_type|weights"
 )
 _KEYWORD = re.compile(rf"""\b({_KEYWORDS})=(?:True|"(\w+)"|([\d.e+-]*\d))?""")
+_IN_THE_SHELL = {
+    r"Call event\(above=\.\.\.\) first": "Name one with --above or --below",
+    r"Drop it, or read the file with index_col=0": "Leave it out with --exclude",
+    r"Drop it\.": "Leave it out with --exclude.",
+    r"; na_values=.*| (Read the file with its own|Convert the column with pandas).*": (
+        ". Write plain numbers, or name the column in --categorical or --exclude."
+    ),
+    r", or pass X\.to_numpy\(\) to match them by position": "",
+    r"a larger budget or design\.extend": "pysensitivity extend",
+    r" ps\.load reads what.*": " A study comes from pysensitivity design; for a table, use table.",
+    r"\.\. ": ". ",
+}
+_ROWS = re.compile(r"\brow(s?:?) (\d+(?:, \d+)*)( and [\d,]+ more)? \(counted from 0\)")
 _KEPT_WORK = re.compile(r" This error keeps the design.*", re.DOTALL)
 
 
@@ -53,11 +66,25 @@ def as_options(text: str) -> str:
     """Advice such as `noise=True`, as it is typed here: `--noise`."""
 
     def option(match: re.Match[str]) -> str:
-        runs = match[1] == "budget" and click.get_current_context().invoked_subcommand == "design"
+        runs = match[1] == "budget" and _command() == "design"
         name = "runs" if runs else match[1].replace("_", "-")
         return f"--{name} {match[2] or match[3] or ''}".rstrip()
 
+    if _command() != "table":
+        text = _ROWS.sub(_as_runs, text)
+    for pattern, words in _IN_THE_SHELL.items():
+        text = re.sub(pattern, words, text)
     return _KEYWORD.sub(option, text)
+
+
+def _as_runs(rows: re.Match[str]) -> str:
+    """Rows of a design count from 0, and its runs from 1."""
+    listed, more = rows[2], rows[3] or ""
+    return f"run{rows[1]} {', '.join(str(int(row) + 1) for row in listed.split(', '))}{more}"
+
+
+def _command() -> str | None:
+    return click.get_current_context().find_root().invoked_subcommand
 
 
 def note(text: str) -> None:
@@ -73,7 +100,8 @@ def nearest(name: str, known: Sequence[str]) -> str:
     from ..errors import listing
 
     folded = {x.casefold(): x for x in known}
-    if close := get_close_matches(name.casefold(), folded, 1):
+    longer = [x for x in folded if name and x.startswith(name.casefold())]
+    if close := get_close_matches(name.casefold(), longer or folded, 1, 0 if longer else 0.6):
         return f"Did you mean {folded[close[0]]!r}?"
     return f"There are {listing(known, 20)}."
 

@@ -15,16 +15,18 @@ from .messages import as_options, note
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_report(report: str | None, *sources: str) -> None:
+def check_report(report: str | None) -> None:
     """Refuse a place for the report before the work, and not after it."""
     if report is None:
         return
     if not Path(report).resolve().parent.is_dir():
         raise FileNotFoundError(f"Cannot write the report {report!r}: create its folder first.")
-    if Path(report).resolve() in [Path(source).resolve() for source in sources]:
-        raise ValueError(
-            f"--report would overwrite {report!r}, which is read. Choose another name."
-        )
+    if Path(report).is_file():
+        with Path(report).open("rb") as file:
+            if file.read(15) not in (b"", b"<!DOCTYPE html>"):
+                raise FileExistsError(
+                    f"--report would overwrite {report!r}, which is no report. Choose another name."
+                )
 
 
 def print_result(

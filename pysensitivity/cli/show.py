@@ -26,7 +26,9 @@ def show(study: str, points: str | None, failed: str, force: bool, **given: Any)
     from .studies import analyse, as_design, ledger_of, write_points
 
     shown = options.take(given, "style", "quantity", "report")
-    check_report(shown["report"], study)
+    check_report(shown["report"])
+    if points is not None and shown["report"] is not None:
+        raise ValueError("--points writes points in place of a result. Ask for --report apart.")
     result = loaded = load(study)
     outputs: list[str] = []
     if points is not None or not isinstance(loaded, ShapleyResult):

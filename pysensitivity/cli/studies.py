@@ -61,6 +61,11 @@ def set_steps(design: ShapleyDesign, steps: list[str]) -> None:
     update(design, steps=steps)
 
 
+def forget_result(design: ShapleyDesign) -> None:
+    """Drop the outputs that the design was last analysed with, which would overrule its ledger."""
+    update(design, y=None, output_labels=None, first_new=0)
+
+
 def store(design: ShapleyDesign, ledger: Ledger, steps: list[str], study: str) -> None:
     update(design, ledger=ledger, steps=steps)
     design.save(study)
@@ -92,19 +97,30 @@ def write_points(
     """Some rows with their run numbers, which count from 1."""
     if RUN in map(str.casefold, design.names):
         raise ValueError(f"An input is called {RUN!r}, as the runs' numbers are. Rename it.")
-    runs = pd.Index(np.array(rows, np.int64) + 1, name=RUN)
-    text = as_csv(pd.DataFrame(design.X[runs - 1], runs, design.names))
+    text = _as_text(design, rows)
     if path == "-":
         return click.echo(text, nl=False)
     target = Path(path)
     if target.resolve() == Path(study).resolve():
         raise ValueError(f"--points and the study are both {path!r}. Give each a name of its own.")
-    if target.is_file() and target.stat().st_size and not force:
-        with target.open(encoding="utf-8", errors="replace") as file:
-            if file.readline().strip() != text.partition("\n")[0]:
-                raise FileExistsError(
-                    f"{path!r} exists, and does not hold points of this study. Choose another "
-                    "name, or pass --force to overwrite it."
-                )
+    if target.is_file() and not force and not _holds_points(target, design):
+        raise FileExistsError(
+            f"{path!r} exists, and does not hold points of this study. Choose another name, or "
+            "pass --force to overwrite it."
+        )
     target.write_text(text, encoding="utf-8")
-    return note(f"Wrote {len(runs):,} points to {path}.")
+    return note(f"Wrote {len(rows):,} points to {path}.")
+
+
+def _as_text(design: ShapleyDesign, rows: Sequence[int]) -> str:
+    runs = pd.Index(np.array(rows, np.int64) + 1, name=RUN)
+    return as_csv(pd.DataFrame(design.X[runs - 1], runs, design.names))
+
+
+def _holds_points(path: Path, design: ShapleyDesign) -> bool:
+    """Whether a file is empty, or starts as `write_points` would have started it."""
+    with path.open(encoding="utf-8", errors="replace") as file:
+        header, first = file.readline(), file.readline()
+    run = first.partition(",")[0]
+    rows = [int(run) - 1] if run.isdecimal() and 0 < int(run) <= design.cost else []
+    return header + first in ("", _as_text(design, rows))

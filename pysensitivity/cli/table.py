@@ -58,7 +58,7 @@ def table(
     from .reading.sheet import Form, read_sheet
 
     shown = options.take(given, "style", "quantity", "report")
-    check_report(shown["report"], file)
+    check_report(shown["report"])
     sheet = read_sheet(file, output, Form(**options.take(given, *Form._fields)))
     outputs, labels = sheet.find(output, "--output"), sheet.find(categorical, "--categorical")
     groups = {

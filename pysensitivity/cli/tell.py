@@ -18,10 +18,15 @@ from .messages import typed_command
     metavar="COLUMN",
     help="By default every column but run and the inputs.",
 )
+@click.option(
+    "--replace", is_flag=True, help="These values, even empty ones, replace earlier ones."
+)
 @options.failed
 @options.reading
 @options.result
-def tell(study: str, files: tuple[str, ...], output: list[str], failed: str, **given: Any) -> None:
+def tell(
+    study: str, files: tuple[str, ...], output: list[str], failed: str, replace: bool, **given: Any
+) -> None:
     """Add the outputs in FILES to STUDY, and print the result once no run is missing.
 
     Each file has a column run, as the points had, and a column for each output. The runs may come
@@ -31,16 +36,20 @@ def tell(study: str, files: tuple[str, ...], output: list[str], failed: str, **g
     from .printing import check_report, print_result
     from .reading.batches import read_batch
     from .reading.sheet import Form
-    from .studies import analyse, ledger_of, load_design, locked, store
+    from .studies import analyse, forget_result, ledger_of, load_design, locked, store
 
     shown = options.take(given, "style", "quantity", "report")
-    check_report(shown["report"], study, *files)
+    check_report(shown["report"])
     with locked(study):
         design = load_design(study)
         ledger = ledger_of(design)
         for file in files or ["-"]:
             batch = read_batch(file, design, output or ledger.outputs, Form(**given))
+            if replace:
+                ledger = ledger.without(batch)
             ledger = ledger.with_batch(batch, file)
+        if replace:
+            forget_result(design)
         steps = [*design.steps, typed_command()]
         store(design, ledger, steps, study)  # Whatever the analysis meets, the outputs are safe.
         if (result := analyse(design, ledger, failed, study)) is None:

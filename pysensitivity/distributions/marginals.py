@@ -135,6 +135,16 @@ def rebuild_marginals(description: dict[str, Any]) -> list[Any]:
     return [_rebuild_law(law) for law in description["marginals"]]
 
 
+def law_as_code(description: dict[str, Any]) -> str:
+    if "value" in description:
+        return str(description["value"])
+    if "values" in description:
+        return f"stats.rv_discrete(values=({description['values']}, {description['chances']}))"
+    given = [*map(str, description["args"]), *(f"{k}={x}" for k, x in description["kwds"].items())]
+    limits = f" within {description['limits']}" if "limits" in description else ""
+    return f"stats.{description['name']}({', '.join(given)}){limits}"
+
+
 def _rebuild_law(description: dict[str, Any]) -> Any:
     """The inverse of `Marginal.describe`. A file can name a distribution, and nothing else."""
     from scipy import stats

@@ -5,13 +5,16 @@ from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec, TypeVar
 
+from .. import arguments
 from ..distributions.base import Distribution
+from ..distributions.saving import as_code, describe
 from ..errors import collecting_warnings
 
 Arguments = ParamSpec("Arguments")
 Made = TypeVar("Made")
 
-_LONGEST = 200  # A longer argument stands by its name.
+_LONGEST, _MOST_INPUTS = 500, 20  # A larger argument stands by its name.
+_COLLECTIONS = ("groups", "categorical", "above", "below")
 
 
 def recorded(call: str) -> Callable[[Callable[Arguments, Made]], Callable[Arguments, Made]]:
@@ -43,7 +46,10 @@ def recorded(call: str) -> Callable[[Callable[Arguments, Made]], Callable[Argume
 
 def _shown(name: str, value: Any) -> str:
     """An option as it is typed. Data and code stand by the argument's name."""
-    plain = value is None or isinstance(value, str | int | float | Distribution)
-    if name in ("groups", "categorical", "above", "below") or plain:
-        return text if len(text := repr(value)) <= _LONGEST else name
-    return name
+    text = name
+    if isinstance(value, Distribution) and value.d <= _MOST_INPUTS:
+        if description := describe(value):
+            return as_code(description, arguments.labels(value.names, "names", value.d))
+    elif name in _COLLECTIONS or value is None or isinstance(value, str | int | float):
+        text = repr(value)
+    return text if len(text) <= _LONGEST else name

@@ -51,7 +51,8 @@ def _percent(share: float) -> str:
 
 
 def _range(row: Any) -> str:
-    return f"{_percent(max(row.low, 0)).rstrip('%')} to {_percent(min(row.high, 1))}"
+    low, high = map(_percent, np.clip([row.low, row.high], 0, 1))
+    return f"{low.rstrip('%')} to {high}"
 
 
 def _by_output(result: "ShapleyResult", quantity: Any) -> list[tuple[str, pd.DataFrame]]:

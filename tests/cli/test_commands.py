@@ -3,6 +3,7 @@
 import io
 import json
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -191,6 +192,8 @@ def test_nothing_is_overwritten_unasked(run, outputs):
     outputs.to_csv("outputs.csv")
     assert "--force" in run(DESIGN, fails=True)
     assert "--force" in run("extend s --runs 4 --points outputs.csv", fails=True)
+    assert "--force" in run(f"{DESIGN} --study other --seed 2", fails=True)
+    assert "is no report" in run("show s --report outputs.csv", fails=True)
     assert "name of its own" in run("extend s --runs 4 --points s --force", fails=True)
     assert Path("s").read_bytes() == before
     run(f"{DESIGN} --force --runs 20")
@@ -220,3 +223,27 @@ def test_a_study_that_a_release_left_half_told_goes_on(run):
     rest = model(read_csv(io.StringIO(run("show s --points -").stdout))).to_frame("depth")
     design, y = in_python()
     assert_prints(run("tell s --format csv", rest.to_csv()), design.tell(y))
+
+
+def test_a_wrong_value_is_named_by_its_run_and_can_be_replaced(run, outputs):
+    run("tell s", outputs[:5].assign(seconds=3.0).to_csv())
+    assert "--replace" in run("tell s -o depth", outputs[5:].to_csv(), fails=True)
+    wrong = outputs.mask((outputs.index == 9)[:, None], -9999.0)
+    with warnings.catch_warnings(action="default"):
+        assert "1 of its 40 runs: 9," in run("tell s -o depth --replace", wrong.to_csv()).stderr
+    assert "--replace" in run("tell s", outputs[8:9].to_csv(), fails=True)
+    assert "Failed: 9." in run("tell s --replace", "run,depth\n9,\n", fails=True)
+    design, y = in_python()
+    assert_prints(run("tell s --format csv", outputs[8:9].to_csv()), design.tell(y))
+
+
+def test_an_output_called_y_is_no_other(run, outputs):
+    run("tell s", "run,y\n1,0.5\n")
+    assert "needs the column 'y'" in run("tell s", "run,seconds\n3,500\n", fails=True)
+
+
+def test_inputs_are_checked_to_the_digits_that_are_written(run):
+    Path("inputs.toml").write_text(TOML.replace("mean = 0, sd = 1", "mean = 500, sd = 0.3"))
+    run(DESIGN)
+    batch = read_csv("points.csv")[["a"]].assign(depth=1.0).rename(columns={"a": "a [kN]"})
+    assert "mixed up" in run("tell s", batch.set_axis(batch.index[::-1]).to_csv(), fails=True)

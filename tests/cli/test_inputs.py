@@ -81,6 +81,8 @@ def test_salib_parameters(separator, tmp_path):
         ("[5, 3, 2]", "[5, 3]", "weights must have a number of 0 or more for each of 3"),
         ("[1, 2, 3]", '["a", "b", "c"]', "Number the choices"),
         ("scale = 558", "scale = -1", "line 7, input 'flow': the law has the median [nan]"),
+        ('"expon", min = 50', '"beta", a = 2, b = 5, min = 0', "between 0 and 1. To move or"),
+        ('"gumbel_r"', '"gumbel"', "Did you mean 'gumbel_"),
         ("9.81", '"g"', "line 9, input 'gravity': it must be a number, or name a law"),
         ('"span"]', '"spam"]', "line 11, correlation 1: 'spam' is no input. Did you mean 'span'?"),
         ('"span"]', '"grade"]', "correlation 1: Correlated marginals must be continuous"),

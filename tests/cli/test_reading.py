@@ -60,6 +60,8 @@ SAME = {
     "empty column": CSV.replace("\n", ",\n"),
     "units": CSV.replace("y\n", "y\nm3/s,,m\n"),
     "total": CSV + "4890,Total,14.375\n",
+    "statistics": CSV + "815,Mean,2.4\n700,Std dev,2.7\n",
+    "subtotals": CSV.replace("2000.0", "2234.25,Subtotal Aix,4.75\n2000.0"),
     "unlabelled total": CSV + "4890,,14.375\n\nSource: the May campaign\n",
     "joined files": CSV.replace("2000.0", "débit,site,y\n2000.0"),
     "comments": "# débit,site,y\n# first batch\n" + CSV.partition("\n")[2],
@@ -90,6 +92,7 @@ REFUSED = {
     "line 3, column 'débit': '9x7' is no number": CSV.replace("987.25", "9x7"),
     "'1,250' may have a decimal comma or thousands": "a;y\n1,250;1\n987;2\n",
     "line 2, has 4 cells under 3 names": CSV.replace("1250.5", "1250,5"),
+    "has 3 cells under 2 names": "a;y\n0.5;1.5;2\n0.7;2.5;3\n",
     "the name 'y' for two columns": CSV.replace("site", "y"),
     "line 3: a quotation mark opens": CSV.replace("Als", '"Als', 1),
     "line 2, column 'day': '01/02/2024' may have the day": "day,y\n01/02/2024,1\n03/02/2024,2\n",
@@ -119,7 +122,7 @@ def test_dates(dates, tmp_path):
     assert frame.day.tolist() == [pd.Timestamp("2024-02-01"), pd.Timestamp("2024-02-13")]
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "#DIV/0!", "-", "*******"])
+@pytest.mark.parametrize("gap", ["", "NA", "#DIV/0!", "-", "*******", "-nan(ind)", "-1.#IND"])
 def test_cells_without_a_value(gap, tmp_path):
     assert np.flatnonzero(read(CSV.replace("987.25", gap), tmp_path)["débit"].isna()).tolist() == [
         1
@@ -135,3 +138,11 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(MOST_BYTES + 1)
     with pytest.raises(ValueError, match="more than 256 MB"):
         read_sheet(str(tmp_path / "huge"), ["y"], Form(None, None, None, None))
+
+
+@pytest.mark.parametrize(
+    ("cell", "first"), [("{}.5 kN", 1.5), ("{}_11", "1_11"), ("0.{}5-100", 1.5e-101)]
+)
+def test_numbers_and_labels_that_look_alike(cell, first, tmp_path):
+    text = "a,y\n" + "".join(f"{cell.format(k)},{k % 5}\n" for k in range(1, 20))
+    assert read(text, tmp_path).a[0] == first

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import pysensitivity as ps
 from tests.cases import GAUSSIAN, total
@@ -53,3 +54,12 @@ def test_several_outputs(outputs, words, tmp_path):
 def test_many_inputs(tmp_path):
     result = ps.shapley_effects(total, ps.Gaussian(np.zeros(14), np.eye(14)), budget=600, rng=0)
     assert "X14" in text_of(result, tmp_path)
+
+
+def test_the_call_repeats_the_study():
+    copula = ps.StudentCopula({"a": stats.beta(2, 5), "b": stats.norm(scale=2)}, {(0, 1): 0.5}, 3)
+    dice = {"k": 2.0, "die": stats.rv_discrete(values=([1, 6], [0.5, 0.5]))}
+    inputs = ps.Joint([copula, ps.Dirichlet([1, 2]), GAUSSIAN, dice])
+    result = ps.shapley_effects(total, inputs, budget=600, rng=1)
+    again = eval(result.steps[0], {"ps": ps, "stats": stats, "model": total})
+    pd.testing.assert_frame_equal(again.to_frame(), result.to_frame())

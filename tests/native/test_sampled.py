@@ -64,6 +64,9 @@ def test_a_design_takes_distinct_rows_that_stand_for_the_table():
 def test_a_short_table_gives_wider_intervals():
     short, long = (study(ps.Sampled(TABLE[:n])).to_frame() for n in (120, 3000))
     assert (short.std_error > 3 * long.std_error).all()
+    assert "from having 120 draws" in " ".join(study(ps.Sampled(TABLE[:120])).notes)
+    ordered = study(ps.Sampled(TABLE.sort_values("b"))).to_frame()
+    assert (ordered.std_error < 1.5 * long.std_error).all()
     assert_within_errors(short, GAUSSIAN_EFFECTS, largest=0.1)
 
 

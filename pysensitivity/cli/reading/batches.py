@@ -1,18 +1,22 @@
 """A file of a simulator's outputs, checked against the design."""
 
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 
 from ...errors import listing
 from ...native.known.design import ShapleyDesign
+from ..messages import note
 from ..studies import RUN
 from .sheet import Form, Sheet, read_sheet
 
-# A simulator that repeats its inputs may round them to three digits. A point of another run is
-# about a standard deviation away.
-_ROUNDING, _SPREAD = 5.1e-3, 0.05
+# A simulator that repeats its inputs may hold them in single precision, and round them, though to
+# no fewer than three digits.
+_SINGLE, _THREE_DIGITS = 1e-6, 1e-2
+_UNIT = re.compile(r"\s*[\[(][^\[(]*[\])]$")
 
 
 def read_batch(
@@ -25,10 +29,15 @@ def read_batch(
             f"{sheet.source} has no column {RUN!r}, only {listing(sheet.names, 10)}. Copy it from "
             "the points, since without it nothing shows which output belongs to which run."
         )
-    inputs = {column: j for j, name in enumerate(design.names) if (column := sheet.column(name))}
+    bare = {_UNIT.sub("", column): column for column in sheet.names}
+    inputs = {
+        column: j
+        for j, name in enumerate(design.names)
+        if (column := sheet.column(name) or bare.get(name))
+    }
     others = [x for x in sheet.names if x not in {run, *inputs, *sheet.saved_index(but=[run])}]
-    if len(outputs) == len(others) == 1 and outputs[0] == "y":  # Python does not name one output.
-        columns = others
+    if design.ledger is None and design.y is not None and len(outputs) == len(others) == 1:
+        columns = others  # It was told in Python, where a single output has no name.
     elif not (columns := sheet.find(outputs, "The study") or others):
         raise ValueError(
             f"{sheet.source} has only {RUN!r} and the inputs. Add a column for each output."
@@ -41,6 +50,8 @@ def read_batch(
             f"{error}{' Or name the outputs with --output.' * (not outputs)}"
         ) from None
     sheet.describe()
+    if not outputs:
+        note(f"The study's outputs are {listing(columns, 10)}.")
     runs = frame[run].to_numpy(float)
     if (unknown := np.flatnonzero(~np.isin(runs, np.arange(design.cost) + 1))).size:
         line = frame.index[unknown[0]]
@@ -57,10 +68,18 @@ def read_batch(
 
 def _check_inputs(sheet: Sheet, given: pd.DataFrame, runs: np.ndarray, X: np.ndarray) -> None:
     points = X[runs - 1]
-    allowed = np.maximum(_ROUNDING * np.abs(points), _SPREAD * X.std(axis=0))
+    coarsest = _THREE_DIGITS * np.maximum(np.abs(points), X.std(axis=0))
+    written = given.fillna(0).astype(float).map(_last_digit).to_numpy(float)
+    allowed = np.clip(written, _SINGLE * np.abs(points), coarsest)
     for i, j in np.argwhere(np.abs(given.to_numpy(float) - points) > allowed)[:1]:
         raise ValueError(
             f"{sheet.source}, line {given.index[i]}: run {runs[i]} has {given.columns[j]!r} = "
             f"{given.iloc[i, j]:.6g}, but in the design it is {points[i, j]:.6g}. The runs' "
             "numbers are mixed up, or the file is of another study. Nothing was saved."
         )
+
+
+def _last_digit(value: float) -> float:
+    """What one unit in the last digit of a number is worth."""
+    exponent = Decimal(str(value)).normalize().as_tuple().exponent
+    return 10.0**exponent if isinstance(exponent, int) else 0

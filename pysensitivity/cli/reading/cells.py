@@ -7,12 +7,16 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ...validation.text import DATE
+from ...validation.text import DATE, FEW_VALUES
 from .text import tidy
 
 _BLANK = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat"}
 # These mean no value among numbers, though they could be labels. Fortran writes stars.
-_NO_NUMBER = re.compile(r"none|missing|failed|error|n\.a\.|\\n|[-–—.?]+|\*+|#[a-z/0]+[!?]?", re.I)
+_NO_NUMBER = re.compile(
+    r"[-+]?nan(\(\w*\))?|-?1\.#\w+|"
+    r"none|missing|failed|error|n\.a\.|\\n|[-–—.?]+|\*+|#[a-z/0]+[!?]?",
+    re.I,
+)
 _DRESSING = re.compile(r"""^=?"|"$|^'|[$€£¥\u200b]|\s""")
 _NUMBER = (
     r"[-+]?(([1-9]\d?\d?({thousands}\d\d\d?)*{thousands}\d\d\d|\d+)({mark}\d*)?|{mark}\d+)"
@@ -36,6 +40,7 @@ class CellError(ValueError):
 def _bare(text: str) -> str:
     """A number without the currency, spaces and signs of a spreadsheet."""
     text = _DRESSING.sub("", text).replace("−", "-").replace("–", "-")
+    text = re.sub(r"^([-+]?\d*\.\d+)([-+]\d{3})$", r"\1e\2", text)  # Fortran drops the E here.
     if negative := re.fullmatch(r"\((.+)\)|([\d.,]+)-", text):
         return f"-{negative[1] or negative[2]}"
     return text
@@ -62,7 +67,7 @@ def read_column(texts: pd.Series, mark: str | None, insist: bool, numeric: bool)
 
     A column that is not `numeric` for sure is labels, unless most of it is numbers or dates.
     """
-    if mark != ",":
+    if mark != "," and "_" not in "".join(texts):  # Python would read the label 1_11 as 111.
         try:
             return texts.replace("", "nan").astype(float)
         except ValueError:
@@ -71,6 +76,7 @@ def read_column(texts: pd.Series, mark: str | None, insist: bool, numeric: bool)
     if len(filled) and set(filled.str.casefold()) <= {"true", "false"}:
         flags = (filled.str.casefold() == "true").reindex(texts.index)
         return flags if len(filled) == len(texts) else flags.astype(float)
+    filled = _without_unit(filled)
     if not numeric and 2 * sum(bool(marks_that_fit(text)) for text in filled) < len(filled):
         if 2 * sum(bool(DATE.fullmatch(text)) for text in filled) > len(filled):
             return _dates(filled).reindex(texts.index)
@@ -78,6 +84,13 @@ def read_column(texts: pd.Series, mark: str | None, insist: bool, numeric: bool)
     mark = mark if insist else evident_mark(filled) or mark
     numbers = [_number(line, text, mark) for line, text in filled.items()]
     return pd.Series(numbers, filled.index, float).reindex(texts.index)
+
+
+def _without_unit(texts: pd.Series) -> pd.Series:
+    """Many numbers with one unit, as in 10.2 kN. A few, as 5 mg and 10 mg, are labels."""
+    parts = texts.str.extract(r"^([-+\d.,]*\d) ?([^\W\d_]\S{0,7}|°\w?)$")
+    unit = parts[1].nunique(dropna=False) == 1 and parts[0].nunique() > FEW_VALUES
+    return parts[0] if unit and not marks_that_fit(texts.iloc[0]) else texts
 
 
 def as_labels(texts: pd.Series) -> pd.Series:

@@ -53,6 +53,11 @@ def _triangular(min: float, mode: float, max: float) -> Any:
     return stats.triang((mode - min) / (max - min), min, max - min)
 
 
+def _weibull(shape: float, scale: float) -> Any:
+    _positive(shape=shape, scale=scale)
+    return stats.weibull_min(shape, scale=scale)
+
+
 def _choice(values: Any, weights: Any = None) -> Any:
     if any(isinstance(value, str) for value in arguments.as_list(values)):
         raise ValueError(
@@ -71,7 +76,7 @@ def _choice(values: Any, weights: Any = None) -> Any:
 
 _LAWS: dict[str, Callable[..., Any]] = {
     law.__name__[1:]: law
-    for law in (_normal, _lognormal, _uniform, _loguniform, _triangular, _choice)
+    for law in (_normal, _lognormal, _uniform, _loguniform, _triangular, _weibull, _choice)
 }
 _SCIPY = stats.rv_continuous | stats.rv_discrete
 
@@ -100,6 +105,12 @@ def read_law(entry: Any) -> Any:
     if not limits:
         return law
     _rising(**(limits := {"min": -math.inf, "max": math.inf} | limits))
+    low, high = law.support()
+    if any(math.isfinite(x) and not low <= x <= high for x in limits.values()):
+        raise ValueError(
+            f"min and max only cut a law short, and this one lies between {low:g} and {high:g}. To "
+            "move or stretch it, use loc and scale."
+        )
     return Truncated(law, limits["min"], limits["max"])
 
 

@@ -3,7 +3,7 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,12 +19,16 @@ from .text import check_size, label, read_bytes, tidy
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _HEADER_WITHIN = 100  # The header is looked for in this many rows.
-_INDEX = re.compile(r"|Unnamed: 0(\.\d+)?|index|level_0|row\.?names|row|run|id|#|\.\.\.1", re.I)
+_INDEX = re.compile(
+    r"|Unnamed: 0(\.\d+)?|index|level_0|row\.?names|(row|run)([ _]?(id|no))?|id|#|\.\.\.1", re.I
+)
 _SUMMARY = re.compile(
     r"((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|somme|gesamt|mean|average|avg|count|min|"
-    r"max|median|std|sd)\W*",
+    r"max|minimum|maximum|median|sd|"
+    r"(std?|standard)[ .]*(dev|deviation|err|error)?|var|variance)\W*",
     re.I,
 )
+_SUBTOTAL = re.compile(r"sub-?total|zwischensumme|sous-total", re.I)
 
 
 class Form(NamedTuple):
@@ -70,12 +74,12 @@ class Sheet:
         """The first columns, if they only number the rows."""
         columns = []
         for name, cells in self.cells.iloc[:, :2].items():
-            counts = cells.astype(str).str.fullmatch(r"\d+").all() or not name
+            texts = cells.astype(str)
+            numbers_rows = texts.str.fullmatch(r"\d+").all() and (cells.is_unique or ":" in name)
             if (
                 name not in but
                 and _INDEX.fullmatch(name)
-                and counts
-                and (cells.is_unique or not name or ":" in name)
+                and (numbers_rows if name else _names_rows(texts))
             ):
                 self.left_out.append(f"the column {name!r}, which numbers the rows")
                 columns.append(name)
@@ -156,6 +160,11 @@ def _is_wide(row: list[str], grid: Grid) -> bool:
     return sum(map(bool, row)) >= max(usual - 1, min(usual, 2))
 
 
+def _names_rows(cells: Iterable[str]) -> bool:
+    """Row names are whole numbers or text. A column of other numbers is data."""
+    return all(text.isdigit() or not marks_that_fit(text) for text in cells)
+
+
 def _folded(name: str) -> str:
     return _clean(name).casefold()
 
@@ -184,7 +193,8 @@ def _table(grid: Grid, header: int, source: str, decimal: str | None) -> Sheet:
     if not rows:
         raise ValueError(f"{source} has no rows below its header, which is in line {header}.")
     usual = Counter(map(len, rows.values())).most_common(1)[0][0]
-    named_rows = len({row[0] for row in rows.values()}) == len(rows) and "commas" not in grid.form
+    firsts = {row[0] for row in rows.values()}
+    named_rows = len(firsts) == len(rows) and _names_rows(firsts) and "commas" not in grid.form
     if usual == len(names) + 1 and named_rows and any(row[-1] for row in rows.values()):
         names.insert(0, "")  # R's write.table gives its row names no header.
     width = len(names)
@@ -219,15 +229,21 @@ def _not_data(cells: pd.DataFrame) -> dict[str, list[int]]:
         return {}
     words = ~is_number.loc[:, numeric] & ~ends.loc[:, numeric].map(is_blank)
     no_numbers = ~is_number.loc[:, numeric].any(axis=1)
-    lines: dict[str, list[int]] = {"units": [], "totals": [], "notes": []}
+    lines: dict[str, list[int]] = {"units": [], "subtotals": [], "totals": [], "notes": []}
     if no_numbers.iloc[0] and words.iloc[0].any():
         lines["units"].append(cells.index[0])
+    labels = cells.loc[:, ~numeric] if (~numeric).any() else cells.iloc[:, :1]
+    for _, column in labels.items():
+        subtotals = [text for text in column.unique() if _SUBTOTAL.match(text)]
+        lines["subtotals"] += column.index[column.isin(subtotals)].tolist()
     for line in ends.index[:-8:-1]:
         row = ends.loc[line]
         labelled = any(
             _SUMMARY.fullmatch(text) and (cells[name] == text).sum() == 1
             for name, text in row.items()
         )
+        if line in lines["subtotals"]:
+            continue
         if labelled or _adds_up(cells.loc[:line, numeric].drop(lines["units"])):
             lines["totals"].insert(0, line)
         elif no_numbers[line] and (row.iloc[1:] == "").all():

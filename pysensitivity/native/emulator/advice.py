@@ -56,9 +56,12 @@ class Advice:
         if whole.max() < _NARROW:
             return ["The intervals include the emulator's error. More runs would buy nothing."]
         share = float(np.clip(1 - sampled.sum() / whole.sum(), 0, 1))
+        rest = "is our sampling of the emulator, which they would not"
+        if not runs.space.inputs.conditions:
+            rest = f"is from having {len(runs.space.table):,} draws, which more of those would"
         notes = [
             f"{share:.0%} of the intervals' width is the emulator's error, which more runs would "
-            f"reduce, and {1 - share:.0%} is our sampling of the emulator, which they would not."
+            f"reduce, and {1 - share:.0%} {rest}."
         ]
         if elements.fit.allowance.max() > _POOR_FIT:
             notes.append(f"The fit is poor, so the intervals are wide. To narrow them, {more}")

@@ -56,6 +56,9 @@ class TableDesign:
         rows = Rows.plain(self._X, y.T)
         blocks, worth = series_blocks(self._X, y.T, None)
         chained = worth < len(y) / 1.4  # By chance, independent draws stay well above this.
+        steps = np.diff(self._X[:, np.ptp(self._X, axis=0) > 0], axis=0)
+        if ((steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)).any():
+            chained = False  # The table was sorted, so its order is not that of a chain.
         rows = merge_equal(replace(rows, clusters=blocks) if chained else rows, chained)
         if (clusters := clusters_of(rows, np.zeros(self._X.shape[1], bool))).shared:
             rows = replace(rows, counts=np.ones(len(rows.X)))

@@ -41,13 +41,21 @@ class Ledger:
             np.copyto(y[: len(told)], told, where=np.isfinite(told))
         return Ledger(y, returned, outputs)
 
+    def without(self, batch: pd.DataFrame) -> "Ledger":
+        """Forget the runs of a batch, and the outputs that it lacks, for it to replace them."""
+        kept = [j for j, name in enumerate(self.outputs) if name in batch]
+        y = self.y[:, kept]
+        y[batch.index - 1] = np.nan
+        return Ledger(y, self.returned, [self.outputs[j] for j in kept]) if kept else self
+
     def with_batch(self, batch: pd.DataFrame, source: str) -> "Ledger":
         """Add outputs, which are indexed by their runs' numbers from 1. A run may come again."""
         outputs = self.outputs or list(batch.columns)
         if set(batch.columns) != set(outputs):
             raise ValueError(
                 f"{source} has the outputs {listing(batch.columns)}, but the study has "
-                f"{listing(outputs)}. Every batch must have the same. Nothing was saved."
+                f"{listing(outputs)}. Every batch must have the same. To keep fewer from now on, "
+                "name those with --output, and pass --replace. Nothing was saved."
             )
         y = self.y.copy() if self.outputs else np.full((len(self.y), len(outputs)), np.nan)
         returned = self.returned.copy()
@@ -59,8 +67,8 @@ class Ledger:
                 raise ValueError(
                     f"Run {run} is told twice, with two values of {outputs[other[0]]!r}: "
                     f"{float(before[other[0]])!r}, and in {source} {float(values[other[0]])!r}. "
-                    "Check that its number is right, and that the file is of this study. Nothing "
-                    "was saved."
+                    "Check that its number is right, and that the file is of this study. If the "
+                    "new value is the right one, pass --replace. Nothing was saved."
                 )
             np.copyto(before, values, where=good & np.isnan(before))
             returned[run - 1] = True
