@@ -61,6 +61,7 @@ plugins:
 
 nav:
   - Home: README.md
+  - docs/questions.md
   - Tutorials:
       - vignettes/README.md
       - vignettes/8-flood-model.md
