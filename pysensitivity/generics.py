@@ -57,6 +57,35 @@ def tell(x: Any, y: Any = None, *args: Any, **options: Any) -> Any:
     return _method(x, "tell", sources)(y, *args, **options)
 
 
+def ask(x: Any, *args: Any, **options: Any) -> Any:
+    """Ask a sequential method for the points to run next.
+
+    Parameters
+    ----------
+    x : result
+        Of a function that works in steps, such as `sb` or `sobolrec`.
+    *args, **options
+        For the object's own `ask`: `i` for `sb`, and `index` for `sobolrec`.
+
+    Returns
+    -------
+    dict or result
+        From `sb`, the points by their names. `sobolrec` puts them in `x.block`, and returns `x`.
+
+    References
+    ----------
+    The generic function `ask` of R's package `sensitivity`.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> ps.ask(ps.sb(3))
+    {'0': array([-1., -1., -1.]), '3': array([1., 1., 1.])}
+    """
+    sources = "a method that works in steps, such as sb; the points of any other are x.X"
+    return _method(x, "ask", sources)(*args, **options)
+
+
 def extract(x: Any) -> Any:
     """The first-order and total Sobol' indices that were estimated on the way to Shapley effects.
 
@@ -134,6 +163,116 @@ def plot(
         return with_parameters(options, ax, lambda: _plot_effects(x, ax, ylim, title))
     draw = _method(x, "plot", "an estimator, with its outputs known")
     return draw(ax=ax, ylim=ylim, title=title, **options)
+
+
+def plot3d_morris(
+    x: Any,
+    alpha: Sequence[float] = (0.2, 0),
+    sphere_size: float = 1,
+    y_col: int | str | None = None,
+    y_dim3: int | str | None = None,
+    *,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw each input at its `mu.star`, `mu` and `sigma`, and return the three-dimensional Axes.
+
+    An input with a monotonic effect lies on one of the planes mu = ±mu.star. One whose effects are
+    all of one size lies near the cone mu² + sigma² = mu.star².
+
+    Parameters
+    ----------
+    x : result of `morris` or `morrisMultOut`
+    alpha : pair of numbers
+        The opacity of the cone, and that of the planes.
+    sphere_size : float
+        The relative size of the points.
+    y_col, y_dim3 : int or str, optional
+        One of several outputs, by name or by position from 0; by default the first.
+    ax : matplotlib Axes with `projection="3d"`, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    References
+    ----------
+    Pujol (2009), "Simplex-based screening designs for estimating metamodels", Reliability
+    Engineering & System Safety 94(7).
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> x = ps.morris(ps.morris_fun, 20, 10, {"type": "oat", "levels": 6, "grid.jump": 3})
+    >>> ps.plot3d_morris(x).get_zlabel()
+    'σ'
+    """
+    draw = _method(x, "plot3d_morris", "morris or morrisMultOut")
+    return draw(alpha, sphere_size, y_col, y_dim3, ax=ax)
+
+
+def plotFG(x: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the FANOVA graph, in which an edge is as wide as the interaction of its two inputs.
+
+    The inputs lie on a circle. Only pairs with a positive total interaction index have an edge.
+
+    Parameters
+    ----------
+    x : result of `sobolTIIlo` or `sobolTIIpf`
+    ax : matplotlib Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    References
+    ----------
+    Muehlenstaedt, Roustant, Carraro and Kuhnt (2012), "Data-driven Kriging models based on
+    FANOVA-decomposition", Statistics and Computing 22(3).
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> X1, X2 = ps.r.randomLHS(100, 5), ps.r.randomLHS(100, 5)
+    >>> ax = ps.plotFG(ps.sobolTIIlo(ps.friedman_fun, X1, X2))
+    """
+    return _method(x, "plotFG", "sobolTIIlo or sobolTIIpf")(ax=ax)
+
+
+def plotMultOut(
+    x: Any, ylim: Sequence[float] | None = (0, 1), *, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw each input's first-order index across the outputs, and below it any total index.
+
+    Parameters
+    ----------
+    x : result of `sobolMultOut`
+        It must have been called with `ubiquitous=True`.
+    ylim : pair of numbers or None
+        The range of the axes. With None they show every estimate.
+    ax : matplotlib Axes, optional
+        The subplot whose place the panels share; a new figure by default.
+
+    Returns
+    -------
+    matplotlib Axes
+        The upper panel.
+
+    References
+    ----------
+    Gamboa, Janon, Klein and Lagnoux (2014), "Sensitivity analysis for multidimensional and
+    functional outputs", Electronic Journal of Statistics 8(1).
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> X1, X2 = (14 * ps.r.randomLHS(500, 2) - 7 for _ in range(2))
+    >>> x = ps.sobolMultOut(ps.atantemp_fun, 100, X1, X2, "soboljansen", ubiquitous=True)
+    >>> ps.plotMultOut(x).get_title()
+    'First order Sobol indices'
+    """
+    return _method(x, "plotMultOut", "sobolMultOut")(ylim, ax=ax)
 
 
 def _are_effects(x: Any) -> bool:

@@ -187,6 +187,99 @@ def heterdisc_fun(X: ArrayLike) -> Floats:
     return 0.01 * (x2 - 10) * x3 + np.where(x1 < 10, waves, 0.1 * (x4 - 20))
 
 
+def amandine_fun(X: ArrayLike) -> Floats:
+    """A function of 15 inputs uniform on [0, 1], to which tests of screening add idle ones.
+
+    It is 5 sin(6π x₁^2.5 (x₂ − ½)) + 20 (x₃ − ½)² + 8 x₄ + 5 x₅, plus a linear term in the next ten
+    inputs, whose slopes grow as 6, 7, …, 15, and whose variance is 1.5².
+
+    Parameters
+    ----------
+    X : array of shape (n, 15)
+        One point in each row, or a single point.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+
+    References
+    ----------
+    The function `amandine.fun` of R's package `sensitivity`.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> ps.amandine_fun([[0.5] * 20])
+    array([6.5])
+    """
+    x, slopes = _columns(X, 15, "amandine_fun"), np.arange(6, 16)
+    x1, x2, x3, x4, x5 = x[..., :5].T
+    small = 1.5 * np.sqrt(12 / (slopes @ slopes)) * ((x[..., 5:] - 0.5) @ slopes)
+    wave = 5 * np.sin(6 * np.pi * x1**2.5 * (x2 - 0.5))
+    return wave + 20 * (x3 - 0.5) ** 2 + 8 * x4 + 5 * x5 + small
+
+
+def atantemp_fun(X: ArrayLike, q: float = 100) -> Floats:
+    """The curve atan(x₁) cos t + atan(x₂) sin t, for two inputs uniform on [−7, 7].
+
+    Parameters
+    ----------
+    X : array of shape (n, 2)
+        One point in each row, or a single point.
+    q : int
+        The number of times t, evenly spaced from 0 to 2π.
+
+    Returns
+    -------
+    ndarray of shape (n, q)
+
+    References
+    ----------
+    The function `atantemp.fun` of R's package `sensitivity`.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> ps.atantemp_fun([[1, 0]], q=3).round(3)
+    array([[ 0.785, -0.785,  0.785]])
+    """
+    t = np.linspace(0, 2 * np.pi, arguments.count(q, "q"))
+    return np.arctan(_columns(X, 2, "atantemp_fun")) @ np.array([np.cos(t), np.sin(t)])
+
+
+def campbell1D_fun(X: ArrayLike, theta: ArrayLike = range(-90, 91)) -> Floats:
+    """Campbell's curve over an angle θ, for four inputs uniform on [−1, 5].
+
+    It is 10 + x₁ exp(−(θ − 10 x₂)² / (60 x₁² + x₃²)) + (x₂ + x₄) exp(0.002 x₁ θ).
+
+    Parameters
+    ----------
+    X : array of shape (n, 4)
+        One point in each row, or a single point. R takes only one at a time.
+    theta : array of shape (q,)
+        The angles, in degrees.
+
+    Returns
+    -------
+    ndarray of shape (n, q)
+
+    References
+    ----------
+    Campbell, McKay and Williams (2006), "Sensitivity analysis when model outputs are functions",
+    Reliability Engineering & System Safety 91(10-11).
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> ps.campbell1D_fun([[1, 0, 1, 2]], theta=[0])
+    array([[13.]])
+    """
+    x1, x2, x3, x4 = _columns(X, 4, "campbell1D_fun").T[..., None]
+    angles = arguments.vector(theta, "theta")
+    peak = x1 * np.exp(-np.square(angles - 10 * x2) / (60 * x1**2 + x3**2))
+    return 10 + peak + (x2 + x4) * np.exp(0.002 * x1 * angles)
+
+
 def morris_fun(
     X: ArrayLike, b0: float | None = None, b1: ArrayLike | None = None, b2: ArrayLike | None = None
 ) -> Floats:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-_POSITIONS = ("cat", "discrete", "id_cat")
+_POSITIONS = ("cat", "discrete", "id_cat", "u")
 
 
 def r_arguments(options: dict[str, Any]) -> str:
@@ -24,8 +24,12 @@ def literal(value: Any, key: str = "") -> str:
         return f"rbind({', '.join(literal(row) for row in value.tolist())})"
     if isinstance(value, float) and np.isinf(value):
         return "Inf" if value > 0 else "-Inf"
+    if isinstance(value, dict):
+        return f"list({', '.join(f'`{name}` = {literal(x)}' for name, x in value.items())})"
     if not isinstance(value, list):
         return repr(value)
-    if key == "U":
+    if key == "par_ranges":
+        return f"list({', '.join(map(literal, value))})"
+    if key in ("U", "constraints"):
         return f"list({', '.join(literal(subset, 'cat') for subset in value)})"
     return f"c({', '.join(literal(x + 1 if key in _POSITIONS else x) for x in value)})"

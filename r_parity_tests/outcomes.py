@@ -27,8 +27,12 @@ _R_NAMES = {
     "n_perm": "n.perm",
     "boot_level": "boot.level",
     "Sobol_tot": "Sobol.tot",
+    "tii_scaled": "tii.scaled",
+    "tii_unscaled": "tii.unscaled",
+    "max_iter": "max.iter",
+    "p_value": "p-value",
 }
-_POSITIONS = ("$perms", "$indices$", "$U$")
+_POSITIONS = ("$perms", "$indices$", "$U$", "$RP")
 
 
 @dataclass(frozen=True)

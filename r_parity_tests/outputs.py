@@ -1,12 +1,16 @@
 """Models with outputs of every shape, in both languages, for the Sobol' and screening cases."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+import pysensitivity as ps
+
+from .calls import r_arguments
 from .models import curved
-from .outcomes import Outcome
+from .outcomes import Case, Outcome
 
 
 def _matrix(X: Any) -> Any:
@@ -35,6 +39,11 @@ MODELS = {
         lambda X: X["load"] * (X["angle"] == "up") + X.iloc[:, 2],
     ),
     "missing": ("function(X) replace(curved(X), c(nrow(X) %/% 2 + 1, nrow(X)), NaN)", _missing),
+    "entangled": (
+        "function(X) curved(X) + sin(rowSums(X))",
+        lambda X: curved(X) + np.sin(np.asarray(X).sum(axis=1)),
+    ),
+    "by output": (f"function(X) t({_MATRIX})", lambda X: _matrix(X).T),
     "matrix": (f"function(X) unname({_MATRIX})", _matrix),
     "named matrix": (
         f'function(X) `dimnames<-`({_MATRIX}, list(NULL, c("flow", "cost", "height")))',
@@ -51,3 +60,65 @@ def aligned(outcome: Outcome) -> Outcome:
             if f"${table}${j}" in outcome:
                 outcome[f"${table}$V{j + 1}"] = outcome.pop(f"${table}${j}")
     return outcome
+
+
+def without(*starts: str) -> Callable[[Outcome], Outcome]:
+    """An alignment that leaves out the paths with these starts, and the samples' row numbers."""
+    starts += tuple(f"$X{k} rows" for k in range(4))
+    return lambda outcome: {path: x for path, x in outcome.items() if not path.startswith(starts)}
+
+
+def model_case(
+    function: str,
+    name: str,
+    data: Callable[[], dict[str, Any]] = dict,
+    model: str | None = "curved",
+    told: bool = False,
+    seed: int = 1,
+    prints: bool = True,
+    skip: tuple[str, ...] = (),
+    around: str = "{}",
+    **options: Any,
+) -> Case:
+    """A call with a model, the `options`, and the `data` as the arguments of their names.
+
+    With `told`, the function gets no model, and `tell` gets the model's outputs. The paths `skip`
+    are not compared, and R's code stands in the braces of `around`.
+    """
+    code, twin = MODELS[model] if model else ("NULL", None)
+
+    def python(**samples: Any) -> Any:
+        # The R that the suite runs has the package pracma, whose rounding settles ties.
+        ties = {"design": options["design"] | {"pracma": True}} if "design" in options else {}
+        x = getattr(ps, function)(None if told else twin, **samples, **options | ties)
+        getattr(x, "design", {}).pop("pracma", None)
+        return ps.tell(x, twin(x.X)) if told else x
+
+    given = "".join(f", {key} = {key}" for key in data()) + r_arguments(options)
+    call = f"{function}(model = {'NULL' if told else 'f'}{given})"
+    call = f"{{ x <- {call}; tell(x, f(x$X)); x }}" if told else call
+    in_r = f"f <- {code}\n{around.format(call)}"
+    return Case(
+        f"{function}, {name}", in_r, python, data, seed, prints=prints, align=without(*skip)
+    )
+
+
+def plain_case(
+    function: str,
+    name: str,
+    data: Callable[[], dict[str, Any]] = dict,
+    seed: int = 1,
+    prints: bool = False,
+    **options: Any,
+) -> Case:
+    """As `model_case`, for a function that takes no model."""
+    given = "".join(f", {key} = {key}" for key in data()) + r_arguments(options)
+    twin = getattr(ps, function.replace(".", "_"))
+    return Case(
+        f"{function}, {name}",
+        f"{function}({given[2:]})",
+        lambda **samples: twin(**samples, **options),
+        data,
+        seed,
+        prints=prints,
+    )

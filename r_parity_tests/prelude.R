@@ -22,6 +22,15 @@ curved_row <- function(x, a = 1) curved(rbind(x), a)
 linear_fit <- function(X, y) structure(list(beta = coef(lm(y ~ X))), class = "linear_fit")
 predict.linear_fit <- function(object, newdata, ...) c(cbind(1, newdata) %*% object$beta)
 
+# The value of `code` while a function in the environment `home` is replaced.
+replacing <- function(home, name, replacement, code) {
+    original <- home[[name]]
+    unlockBinding(name, home)
+    on.exit({ home[[name]] <- original; lockBinding(name, home) })
+    home[[name]] <- replacement
+    code
+}
+
 fails <- function(code) inherits(try(code, silent = TRUE), "try-error")
 
 # Every vector inside x, by its path. Functions and calls are left out.

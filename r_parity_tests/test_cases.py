@@ -47,8 +47,10 @@ def test_live(group: str, case: Case, tmp_path: Path) -> None:
         assert_agree(recording.recorded(group, case), fresh, case.tol, stale)
     if isinstance(ours, RList) or group == "shapley.linear_gaussian":
         oracle.function("saveRDS")(theirs, str(tmp_path / "x.rds"))
-        ps.testing.assert_same_result(ours, ps.from_r(theirs))
-        ps.testing.assert_same_result(ours, ps.read_rds(tmp_path / "x.rds"))
+        ps.testing.assert_same_result(ours, ps.from_r(theirs), tol=max(case.tol, 1e-10))
+        ps.testing.assert_same_result(
+            ours, ps.read_rds(tmp_path / "x.rds"), tol=max(case.tol, 1e-10)
+        )
 
 
 @pytest.mark.recorded

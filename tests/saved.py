@@ -2,8 +2,10 @@
 
 The files in `format1/` and `format2/` are such objects as each version wrote them. They are never
 rewritten: a new format version gets a folder of its own, from `python -m tests.saved FOLDER`.
+On a folder that exists, that command adds the kinds that it lacks.
 """
 
+import json
 import sys
 import warnings
 from functools import partial
@@ -50,6 +52,11 @@ def from_data(**options):
         )
 
 
+def splines():
+    with pytest.warns(ps.InputWarning, match="Under R 4.2"):
+        return ps.sobolSmthSpl(total(X), X)
+
+
 def stopped_design():
     with pytest.raises(ps.ModelError) as caught:
         ps.shapley_effects_from_data(sample(), model=lambda X: 1 / 0, rng=0)
@@ -86,6 +93,11 @@ RESULTS = {
     "regression": lambda: from_data(),
     "extract": lambda: ps.shapleysobol_knn(total, X).extract(),
     "sobolshap_extract": lambda: ps.sobolshap_knn(total, X).extract(),
+    "sobolrec": lambda: ps.sobolrec(studies.linear, 3, [50, 2, 2], 1, (0.01, 2)),
+    "sb": lambda: ps.sb(6, interaction=True).tell({0: 1, 6: 9, 2: 2, -2: 7}),
+    "EPtest": lambda: ps.EPtest(X, total(X), 0),
+    "VIM": lambda: ps.VIM(X, total(X) + np.sin(9 * X[:, 0])),
+    "sobolSmthSpl": splines,
     "blocks": lambda: ps.shapleyBlockEstimationX(X, total(X)),
     **{
         name: partial(getattr(ps, name), X, total(X) + np.sin(9 * X[:, 0]), nboot=40)
@@ -113,9 +125,11 @@ NAMES = [*DESIGNS, *(f"{name}_told" for name in DESIGNS), *RESULTS]
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    folder.mkdir()
-    for name in NAMES:
-        make(name).save(folder / f"{name}.npz")
-    tables = {name: make(name).to_frame() for name in NAMES if name not in DESIGNS}
-    firsts = {name: table.iloc[:, 0].tolist() for name, table in tables.items()}
-    pd.Series(firsts).to_json(folder / "estimates.json", double_precision=15, indent=1)
+    folder.mkdir(exist_ok=True)
+    estimates = folder / "estimates.json"
+    firsts = json.loads(estimates.read_text()) if estimates.exists() else {}
+    for name in (name for name in NAMES if not (folder / f"{name}.npz").exists()):
+        (x := make(name)).save(folder / f"{name}.npz")
+        if name not in DESIGNS:
+            firsts[name] = x.to_frame().iloc[:, 0].tolist()
+    pd.Series(firsts).to_json(estimates, double_precision=15, indent=1)

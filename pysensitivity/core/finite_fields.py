@@ -69,16 +69,22 @@ def _powers_of_x(prime: int, polynomial: tuple[int, ...]) -> Ints:
     return np.array(digits) @ prime ** np.arange(degree)
 
 
-def replicated_arrays(q: int, slopes: Ints, other_slopes: Ints) -> Ints:
-    """Two orthogonal arrays of strength 2, each with q² rows: shape (2, q², columns).
+def orthogonal_array(q: int, slopes: Ints, kind: str) -> Ints:
+    """One of the four arrays "U", "V", "W" and "X" of Addelman and Kempthorne (1961).
 
-    In each array, any two columns show every pair of levels once. Row s·q + r of column i is
-    r·slopes[i] + s in the first, and r·other_slopes[i] + γr² + s in the second, where
-    γ = (g − 1)/(2g). The slopes of an array all differ.
+    It has q² rows and a column for each of the `slopes` c, which all differ. Any two columns show
+    every pair of levels once. Row s·q + r has s + kcr + kc²/2 + γr², where k is g in "X" and
+    otherwise 1, the term in c² is only in "V" and "X", and γ is (g − 1)/(2g) in "W", (g − 1)/2 in
+    "X", and otherwise 0.
     """
     field = Field.of_size(q)
+    add, times = field.add, field.multiply
     g, r, s = int(field.powers[1]), np.arange(q)[:, None], np.arange(q)[:, None, None]
-    gamma = field.multiply(field.add(g, field.prime - 1), field.add(g, g), -1)
-    curve = field.multiply(gamma, field.multiply(r, r))
-    halves = field.multiply(r, slopes), field.add(field.multiply(r, other_slopes), curve)
-    return np.stack([field.add(half, s).reshape(q * q, -1) for half in halves])
+    scaled = times(slopes, g) if kind == "X" else slopes
+    levels = times(r, scaled)
+    if kind in "VX":
+        levels = add(levels, times(times(scaled, slopes), 2, -1))
+    if kind in "WX":
+        gamma = times(add(g, field.prime - 1), add(g, g) if kind == "W" else 2, -1)
+        levels = add(levels, times(gamma, times(r, r)))
+    return add(levels, s).reshape(q * q, -1)

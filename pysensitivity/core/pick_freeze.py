@@ -33,6 +33,19 @@ class Resamples:
         squares = self._squares(np.where(missing, 0, _centred(y)), self.n)[0]
         return np.where(self.total(missing) > 0, np.nan, squares / (self.n - 1))
 
+    def known_variance(self, y: Floats) -> Floats:
+        """The sample variance, over the rows whose output is not missing."""
+        known = ~np.isnan(y)
+        count = self.n if known.all() else self.total(known)
+        return self._squares(np.where(known, _centred(y), 0), count)[0] / (count - 1)
+
+    def pooled_variance(self, *blocks: Floats) -> Floats:
+        """The variance of several blocks together, with their count as the divisor."""
+        middle, count = np.median(blocks[0][..., :101]), len(blocks) * self.n
+        centred = [y - middle for y in blocks]
+        raw, total = (self.total(np.asarray(sum(y**k for y in centred))) for k in (2, 1))
+        return np.where(np.isnan(raw), np.nan, _about_the_mean(raw, total, count) / count)
+
     def correlation(self, s: Floats, t: Floats) -> Floats:
         """Pearson's correlation, over the rows where neither output is missing."""
         count: Floats | float = self.n
@@ -70,6 +83,28 @@ class PooledCorrelation:
         shared = _about_the_mean(raw, total, rows.n)
         with np.errstate(divide="ignore", invalid="ignore"):
             return (shared - apart) / (shared + apart)
+
+
+class Covariance:
+    """mean st − mean s · mean t, where each mean skips its own missing values.
+
+    The terms are formed once, for any number of batches of resamples.
+    """
+
+    def __init__(self, s: Floats, t: Floats) -> None:
+        # Means over different rows do not cancel an offset, so only whole outputs can be centred.
+        whole = not (np.isnan(s).any() or np.isnan(t).any())
+        s, t = (_centred(s), _centred(t)) if whole else (s, t)
+        self._terms = [
+            (x, None) if whole else (np.nan_to_num(x), ~np.isnan(x)) for x in (s * t, s, t)
+        ]
+
+    def __call__(self, rows: Resamples) -> Floats:
+        st, s, t = (
+            rows.total(x) / (rows.n if known is None else rows.total(known))
+            for x, known in self._terms
+        )
+        return st - s * t
 
 
 def _about_the_mean(raw: Floats, total: Floats, count: Floats | float) -> Floats:

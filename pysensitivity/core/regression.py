@@ -52,6 +52,11 @@ def partial_correlations(triangle: Floats) -> Floats:
     return semi / np.where(left > NEGLIGIBLE, left, np.nan)
 
 
+def variance_inflation(triangle: Floats) -> Floats:
+    """The diagonal of the inverse of the inputs' correlations; infinite for collinear inputs."""
+    return np.where(collinear(triangle), np.inf, np.square(_inverse(triangle)).sum(axis=-1))
+
+
 def polar(matrix: Floats) -> tuple[Floats, Floats]:
     """Z with orthonormal columns and a symmetric W, whose product ZW is the matrix."""
     left, values, right = np.linalg.svd(matrix, full_matrices=False)

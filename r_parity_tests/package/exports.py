@@ -25,8 +25,8 @@ def _estimators() -> dict[str, Any]:
 
 
 def _signature(name: str) -> str:
-    parameters = inspect.signature(getattr(ps, name)).parameters.values()
-    return f"{name}({', '.join(x.name for x in parameters if x.kind is not x.VAR_KEYWORD)})"
+    parameters = inspect.signature(getattr(ps, name.replace(".", "_"))).parameters.values()
+    return f"{name}({', '.join(x.name for x in parameters if x.kind is x.POSITIONAL_OR_KEYWORD)})"
 
 
 CASES = [
@@ -37,7 +37,8 @@ CASES = [
     ),
     Case(
         "the estimators have R's arguments in R's order",
-        """arguments <- function(f) toString(chartr(".", "_", setdiff(names(formals(f)), "...")))
+        """named <- function(f) names(formals(getExportedValue("sensitivity", f)))
+        arguments <- function(f) toString(chartr(".", "_", setdiff(named(f), "...")))
         paste0(ported, "(", sapply(ported, arguments), ")")""",
         lambda ported: [_signature(name) for name in ported],
         _estimators,

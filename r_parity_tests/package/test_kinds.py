@@ -14,9 +14,6 @@ CALLS = {
     "sobolMultOut": "two, 2, X1, X2",
     "sobolMultOut of Jansen": "two, 2, X1, X2, 'soboljansen'",
     "sobolMultOut of Mara": "two, 2, X1, X2, 'sobolmara'",
-    "sobolowen": "curved, X1, X2, X1[50:1, ]",
-    "soboltouati": "curved, X1, X2",
-    "sobolrep": "curved, 3, 25",
     "sensiHSIC": "curved, X1",
 }
 

@@ -33,6 +33,21 @@ CASES = [
     _test_model("friedman", 5),
     _test_model("matyas", 2),
     _test_model("heterdisc", 4, 20),
+    _test_model("amandine", 19),
+    _test_model("atantemp", 2, 7),
+    Case(
+        "atantemp_fun, q", "atantemp.fun(X, 7)", lambda X, y: ps.atantemp_fun(X, 7), samples.smooth
+    ),
+    Case(
+        "campbell1D_fun",
+        "campbell1D.fun(rbind(c(2, -1, 3, 4.5)))",
+        lambda: ps.campbell1D_fun([2, -1, 3, 4.5]),
+    ),
+    Case(
+        "campbell1D_fun, theta",
+        "campbell1D.fun(rbind(1:4), c(-3, 25.5))",
+        lambda: ps.campbell1D_fun([1, 2, 3, 4], [-3, 25.5]),
+    ),
     Case(
         "morris_fun",
         """f <- morris.fun; own <- environment(f) <- new.env(parent = environment(f))

@@ -14,7 +14,7 @@ from scipy.special import expit
 from ..models import curved
 from ..outcomes import Case
 from ..strategies import generators, seeds
-from . import johnsonshap, regression
+from . import johnsonshap, regression, vim
 
 _NUMERIC = ("real", "real", "skewed", "decimal", "whole", "binary")
 
@@ -112,7 +112,27 @@ def johnsonshap_cases(draw: Any) -> Case:
     return replace(johnsonshap.case("random", model, lambda: data, draw(seeds), N=N), prints=False)
 
 
+@st.composite
+def vim_cases(draw: Any) -> Case:
+    logistic, p = draw(st.integers(0, 5)) == 5, draw(st.integers(2, 3))
+    data = vim.framed(draw(st.integers(30, 40) if logistic else st.integers(10, 25)), p)
+    nboot = draw(st.sampled_from([0, 0, 0, 0 if logistic else 2]))
+    options = {"logistic": logistic, "nboot": nboot, "seed": draw(seeds), "prints": False}
+    data["y"] += draw(generators).normal(size=len(data["y"]))
+    return vim.vim("random", lambda: vim.event(data) if logistic else data, **options)
+
+
+@st.composite
+def ratio_cases(draw: Any) -> Case:
+    n, k, rng = draw(st.integers(8, 50)), draw(st.integers(2, 6)), draw(generators)
+    labels = rng.permutation(np.append([0, 1], rng.integers(k, size=n - 2)))
+    data = {"X": labels + rng.normal(draw(st.sampled_from([0, 100])), size=n), "y": labels}
+    return vim.ratio("random", lambda: data)
+
+
 KINDS = {
+    "VIM": vim_cases(),
+    "correlRatio": ratio_cases(),
     **{name: coefficient_cases(name) for name in ("src", "pcc", "johnson")},
     **{name: decomposition_cases(name) for name in ("lmg", "pmvd")},
     "johnsonshap": johnsonshap_cases(),

@@ -21,20 +21,22 @@ FUNCTIONS = (
 _NAMES = ["load", "angle", "wind speed", "depth", "span", "age"]
 
 
-def matrices(n: int = 50, p: int = 3, seed: int = 5) -> Data:
+def matrices(n: int = 50, p: int = 3, seed: int = 5, count: int = 2) -> Data:
     with r.with_seed(seed):
-        return {name: r.matrix(r.runif(n * p, -2, 2), n) for name in ("X1", "X2")}
+        return {f"X{k + 1}": r.matrix(r.runif(n * p, -2, 2), n) for k in range(count)}
 
 
-def frames(n: int = 50, p: int = 3, seed: int = 5) -> Data:
-    return {key: pd.DataFrame(x, columns=_NAMES[:p]) for key, x in matrices(n, p, seed).items()}
+def frames(n: int = 50, p: int = 3, seed: int = 5, count: int = 2) -> Data:
+    return {
+        key: pd.DataFrame(x, columns=_NAMES[:p]) for key, x in matrices(n, p, seed, count).items()
+    }
 
 
-def _with_a_factor() -> Data:
+def with_a_factor(count: int = 2) -> Data:
     def labelled(X: pd.DataFrame) -> pd.DataFrame:
         return X.assign(angle=pd.Categorical(np.where(X["angle"] > 0, "up", "down")))
 
-    return {key: labelled(X) for key, X in frames().items()}
+    return {key: labelled(X) for key, X in frames(count=count).items()}
 
 
 def _aligned(outcome: Outcome) -> Outcome:
@@ -127,7 +129,7 @@ CASES = [
     case("every order", "sobol", partial(frames, 50, 4), order=4),
     case("a list of subsets", "sobol", order=[[2], [1, 0], [0, 1, 2]], nboot=40),
     case("an output far from 0", "sobol2002", model="offset"),
-    case("a factor", "soboljansen", _with_a_factor, model="of a factor", nboot=40),
+    case("a factor", "soboljansen", with_a_factor, model="of a factor", nboot=40),
     case("missing outputs", "sobolmartinez", model="missing"),
     case("missing outputs, by tell", "sobolmartinez", model="missing", told=True, nboot=40),
     case("conf without a bootstrap", "sobolmartinez", conf=0.8),

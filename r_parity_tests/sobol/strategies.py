@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ..outcomes import Case
 from ..regression.strategies import as_matrix, bootstrap, samples
 from ..strategies import draw_model, seeds
-from . import sobol, sobolrank
+from . import further, sobol, sobolrank
 
 
 @st.composite
@@ -43,4 +43,38 @@ def sobolrank_cases(draw: Any) -> Case:
     return replace(sobolrank.case("random", lambda: data, draw(seeds), **options), prints=False)
 
 
-KINDS = {"sobol": sobol_cases(), "sobolrank": sobolrank_cases()}
+def _sizes(draw: Any) -> dict[str, int]:
+    return {"n": draw(st.integers(12, 40)), "p": draw(st.integers(2, 5)), "seed": draw(seeds)}
+
+
+@st.composite
+def further_cases(draw: Any) -> Case:
+    function, options = draw(st.sampled_from(list(further.SAMPLES))), draw_model(draw, False)
+    if function not in ("sobolmara", "sobolTIIpf"):
+        options["conf"] = draw(st.sampled_from([0.5, 0.8, 0.95, 0.99]))
+    if function == "sobolowen":
+        options["nboot"] = draw(st.just(0) | st.integers(2, 12))
+    return further.case(function, "random", partial(sobol.frames, **_sizes(draw)), **options)
+
+
+@st.composite
+def aggregated_cases(draw: Any) -> Case:
+    options = {"q": draw(st.integers(1, 3)), "ubiquitous": draw(st.booleans()), "seed": draw(seeds)}
+    method, data = draw(st.sampled_from(further.METHODS)), partial(sobol.frames, **_sizes(draw))
+    return further.aggregated("random", method, data, prints=False, **options)
+
+
+@st.composite
+def spline_cases(draw: Any) -> Case:
+    """With fewer rows, the score can be flat or rounding noise where it is least."""
+    n, p = draw(st.integers(120, 150)), 2
+    return further.splines("random", n, p, draw(seeds), draw(st.sampled_from([2, 3, 15])))
+
+
+KINDS = {
+    "sobol": sobol_cases(),
+    "sobolrank": sobolrank_cases(),
+    "further": further_cases(),
+    "sobolMultOut": aggregated_cases(),
+    "sobolSmthSpl": spline_cases(),
+}

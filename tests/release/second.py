@@ -15,6 +15,7 @@ from sklearn.linear_model import LinearRegression
 
 import pysensitivity as ps
 from pysensitivity import r
+from tests.release import recording
 from tests.release.first import (
     COPULA,
     FACTORIAL,
@@ -33,7 +34,9 @@ from tests.release.first import (
     two_outputs,
 )
 
-FILES = sorted((Path(__file__).parent.parent / "format2").glob("*.npz"))
+# Later functions have files in the same format, which this release never wrote.
+_FOLDER, _RECORDED = Path(__file__).parent.parent / "format2", recording.read("second")
+FILES = [path for path in sorted(_FOLDER.glob("*.npz")) if f"file {path.stem}" in _RECORDED]
 X1, X2 = np.random.default_rng(1).random((2, 60, 3))
 NOISY = curved(X) + np.random.default_rng(2).normal(size=len(X))
 UNIFORM = ps.Independent([stats.uniform(-np.pi, 2 * np.pi)] * 3)

@@ -41,11 +41,15 @@ class Draws(NamedTuple):
     batches: Iterable[Any]
 
 
-def resamples(n: int, nboot: int, most: int = _COUNTED_AT_ONCE) -> Draws:
-    """With replacement. A batch (resamples, n), of at most `most`, counts each row in each."""
+def resamples(n: int, nboot: int, most: int = _COUNTED_AT_ONCE, drawn: Ints | None = None) -> Draws:
+    """With replacement. A batch (resamples, n), of at most `most`, counts each row in each.
+
+    `drawn` has their rows, if other draws must come between those and the estimates.
+    """
 
     def batches() -> Iterator[Floats]:
-        rows, step = resampled_rows(n, nboot), max(1, min(most, max(32, _COUNTED_AT_ONCE // n)))
+        rows = resampled_rows(n, nboot) if drawn is None else drawn
+        step = max(1, min(most, max(32, _COUNTED_AT_ONCE // n)))
         for start in range(0, nboot, step):
             counts = np.empty((min(step, nboot - start), n))
             for b in range(len(counts)):

@@ -24,7 +24,7 @@ class Fields:
     """The fields of an R list. `items` has them unconverted, by R's names."""
 
     def __init__(self, x: RObject) -> None:
-        items = x.contents()
+        items, self.classes = x.contents(), x.marks("class")
         # R misspells some fields with a final equals sign, as in "n.limit=".
         names = [str(name).rstrip("=") for name in x.marks("names")]
         self.items = dict(zip(names, items if isinstance(items, list) else [], strict=False))

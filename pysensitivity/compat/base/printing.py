@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,12 @@ from ...core.types import Floats
 _DIGITS, _WIDTH = 7, 80
 
 
-def format_column(values: list[float], missing: str = "NaN") -> list[str]:
-    """The fewest decimals that show 7 digits of every value, or an exponent if that is shorter."""
+def format_column(values: list[float], missing: str = "NaN", most: int = _DIGITS) -> list[str]:
+    """The fewest decimals that show `most` digits of each value, or an exponent if shorter."""
     finite = [value for value in values if math.isfinite(value)]
     if not finite:
         return [_special(value, missing) for value in values]
-    scientific = [f"{abs(value):.{_DIGITS - 1}e}".split("e") for value in finite]
+    scientific = [f"{abs(value):.{most - 1}e}".split("e") for value in finite]
     digits = [max(len(mantissa.replace(".", "").rstrip("0")), 1) for mantissa, _ in scientific]
     powers = [int(power) for _, power in scientific]
     decimals = max(0, *(n - 1 - power for n, power in zip(digits, powers, strict=True)))
@@ -33,18 +33,56 @@ def _special(value: float, missing: str) -> str:
 
 def format_table(table: pd.DataFrame, missing: str = "NaN") -> str:
     """Right-aligned columns after left-aligned row names, wrapped into blocks where too wide."""
-    names = ["", *map(str, table.index)]
+    columns = (
+        [str(label), *(format_column(x.tolist(), missing) if x.dtype.kind in "biuf" else x)]
+        for label, x in table.items()
+    )
+    return _side_by_side(["", *map(str, table.index)], columns, str.rjust)
+
+
+def _side_by_side(
+    names: list[str], columns: Iterable[list[str]], align: Callable[[str, int], str]
+) -> str:
     margin = [name.ljust(max(map(len, names))) for name in names]
     blocks = [margin]
-    for label, column in table.items():
-        cells = [str(label), *format_column(column.tolist(), missing)]
-        width = max(map(len, cells)) + 1
-        if blocks[-1] != margin and len(blocks[-1][0]) + width >= _WIDTH:
+    for cells in columns:
+        width = max(map(len, cells))
+        if blocks[-1] != margin and len(blocks[-1][0]) + 1 + width >= _WIDTH:
             blocks.append(margin)
         blocks[-1] = [
-            line + cell.rjust(width) for line, cell in zip(blocks[-1], cells, strict=True)
+            f"{x} {align(cell, width)}" for x, cell in zip(blocks[-1], cells, strict=True)
         ]
     return "\n".join(line for block in blocks for line in block)
+
+
+def format_summary(table: pd.DataFrame) -> str:
+    """R's `summary` of each column: its extremes, quartiles and mean, and its missing values."""
+    labels = ("Min.", "1st Qu.", "Median", "Mean", "3rd Qu.", "Max.", "NA's")
+    rows, columns = len(labels) - (not table.isna().any(axis=None)), []
+    for name, column in table.items():
+        known, lacking = column.dropna().to_numpy(), int(column.isna().sum())
+        quartiles = np.quantile(known, np.linspace(0, 1, 5)) if known.size else np.full(5, np.nan)
+        values = np.insert(quartiles, 3, column.mean())
+        # R first rounds away what is small beside the largest number, which may be the count.
+        size = np.abs(values[np.isfinite(values)]).max(initial=lacking) or 1
+        values = values.round(max(0, round(_DIGITS - math.log10(size))))
+        cells = format_column(values.tolist(), "NA", 4)
+        cells = [x.rjust(max(map(len, cells))) for x in cells] + [str(lacking)] * bool(lacking)
+        lines = [f"{label:7}:{x}  " for label, x in zip(labels, cells, strict=False)]
+        columns.append([" " * int(7 - len(str(name)) / 2) + str(name), *lines, ""][: rows + 1])
+    return _side_by_side([""] * (rows + 1), columns, str.ljust)
+
+
+def format_named(vector: pd.Series) -> str:
+    """A vector with names: lines of names above lines of values, all of one width."""
+    rows = [str(name) for name in vector.index], format_column(vector.tolist())
+    width = max(len(cell) for row in rows for cell in row)
+    step = max(1, _WIDTH // (width + 1))
+    return "\n".join(
+        "".join(f"{cell:>{width}} " for cell in row[start : start + step])
+        for start in range(0, len(vector), step)
+        for row in rows
+    )
 
 
 def format_matrix(

@@ -124,7 +124,7 @@ class RList(Saveable, ABC):
         return [field.name for field in dataclasses.fields(self) if field.repr]
 
     def __getitem__(self, name: str) -> Any:
-        key = str(name).replace(".", "_")
+        key = str(name).replace(".", "_").replace("-", "_")
         if key not in self.keys():
             raise KeyError(
                 f"There is no field {name!r}; the fields are {listing(self.keys(), 30)}."

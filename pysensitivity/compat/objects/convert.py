@@ -12,10 +12,7 @@ from ..functions import FUNCTIONS
 from .r_object import RObject
 
 # The classes of results of R's package that may have no row in our table.
-_R_CLASSES = """
-delsa qosa sb sensiFdiv sensiHSIC sobolGP sobolmara sobolowen sobolrec sobolrep sobolroalhs
-sobolroauc sobolSmthSpl sobolTIIlo sobolTIIpf soboltouati support testHSIC VIM
-""".split()  # noqa: SIM905
+_R_CLASSES = ("qosa", "sensiFdiv", "sensiHSIC", "sobolGP", "support", "testHSIC")
 
 
 class NotAResultError(ValueError):
@@ -28,7 +25,8 @@ class NotPortedError(NotAResultError):
 
 def convert(x: RObject, source: str) -> Any:
     """Our object for R's result `x`. `source` names it in an error."""
-    classes, fields, contents = x.marks("class"), Fields(x), x.contents()
+    fields = Fields(x)
+    classes, contents = fields.classes, x.contents()
     distances = {row: row.distance(classes, list(fields.items)) for row in FUNCTIONS}
     rows = sorted((distance, row.name, row) for row, distance in distances.items() if distance)
     if rows and (record := FUNCTIONS[rows[0][-1]]):

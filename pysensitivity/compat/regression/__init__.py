@@ -9,5 +9,6 @@ FUNCTIONS = (
     RFunction("lmg", "decomposition.LmgResult"),
     RFunction("pmvd", "decomposition.PmvdResult"),
     RFunction("johnsonshap", "johnsonshap.JohnsonShapResult"),
+    RFunction("VIM", "vim.VimResult"),
     RFunction("sobrepZ", "replicated.ReplicatedDesign", ""),
 )

@@ -24,8 +24,10 @@ from ..base.printing import format_short_call, format_table
 from ..base.result import OTHER_SAMPLES
 from ..base.samples import check_rows, comparable_sample, input_names, is_named, read_numbers
 from ..base.tolerance import read_conf
+from ..replicated.levels import field_levels
+from ..replicated.two_orders import draw_design
 from .checks import FAR_FOR_SQUARES, warn_of_far_means
-from .replicated import ReplicatedDesign, count_levels, draw_design, with_outputs
+from .replicated import ReplicatedDesign, with_outputs
 
 _BYTES_PER_PAIR = 80
 _ROUNDING = 1e-12
@@ -163,7 +165,7 @@ def johnsonshap(
         f"Pairing N={amount(max(size, d * d))} runs for each two of {d} inputs",
         "Lower N, or drop inputs.",
     )
-    q = count_levels(size, d)
+    q = field_levels(size, d)
     count = read_nboot(nboot, q * q, subsets)
 
     Z, W = polar(table.values)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from ...validation.limits import amount, check_memory
 from ...validation.models import ModelLike
 from ...validation.output_checks import varies
 from ...validation.outputs import Outputs
+from ...views.cone import plot_in_cone
 from ...views.named_points import plot_named_points
 from ..base.design import read_r_model
 from ..base.fields import Call, Code, Fields, Vector
@@ -67,6 +68,38 @@ class MorrisResult(SeveralOutputs):
             self.X = NamedMatrix.of(self.X, names)
         if self.ee is not None:
             self.ee = NamedMatrix.of(self.ee, names)
+
+    @classmethod
+    def build(
+        cls,
+        model: ModelLike | None,
+        factors: Any,
+        r: Any,
+        design: Any,
+        binf: ArrayLike,
+        bsup: ArrayLike,
+        scale: bool,
+        model_args: dict[str, Any],
+    ) -> Self:
+        """Draw the design, and run any model on it."""
+        inputs, (kept, drawn) = read_factors(factors), _counts(r)
+        names = factor_names(inputs)
+        p, (low, high) = len(names), _bounds(binf, bsup, names, model is not None)
+        scale, runner = arguments.flag(scale, "scale"), read_r_model(model, names, model_args)
+        what = f"{amount(drawn)} trajectories of {p} inputs"
+        check_memory(8 * drawn * (4 * p * (p + 1) + kept * (kept < drawn)), what, "Lower r.")
+        plan = read_design(design, names)
+        call = format_call(
+            cls.function, model=model, factors=factors, r=r, design=design, **model_args
+        )
+
+        paths = (draw_paths if plan["type"] == "oat" else draw_simplexes)(plan, drawn, low, high)
+        paths = _without_repeats(paths, min(kept, drawn))
+        if len(paths) > kept:
+            paths = paths[spread_out(paths, kept, plan.get("pracma"))]
+        X = paths.reshape(-1, p)
+        given: dict[str, Any] = {"factors": inputs, "r": kept, "design": plan, "scale": scale}
+        return cls(model=model, binf=low, bsup=high, X=X, call=call, **given).run(runner)
 
     def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
         names = factor_names(self.factors)
@@ -171,15 +204,46 @@ class MorrisResult(SeveralOutputs):
         >>> design = {"type": "oat", "levels": 6, "grid.jump": 3}
         >>> ax = ps.morris(ps.morris_fun, 20, 10, design).plot(title="Screening")
         """
+        table, output = self._plotted(y_col, y_dim3)
+        labels = ("μ*, the mean size of the effects", "σ, their standard deviation")
+        title = output if title is None else title
+        draw = partial(plot_named_points, table.iloc[:, 1:], labels, ax, xlim, ylim, title)
+        return with_parameters(par, ax, draw)
+
+    def plot3d_morris(
+        self,
+        alpha: Sequence[float] = (0.2, 0),
+        sphere_size: float = 1,
+        y_col: int | str | None = None,
+        y_dim3: int | str | None = None,
+        *,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw all three measures, as `pysensitivity.plot3d_morris` does.
+
+        Examples
+        --------
+        >>> import pysensitivity as ps
+        >>> design = {"type": "oat", "levels": 6, "grid.jump": 3}
+        >>> ax = ps.morris(ps.morris_fun, 20, 10, design).plot3d_morris()
+        """
+        shades = [arguments.number(x, "alpha", 0, 1, ends="[]") for x in arguments.as_list(alpha)]
+        if len(shades) != 2:
+            raise ValueError(
+                f"alpha must be 2 numbers, for the cone and the planes; got {alpha!r}."
+            )
+        table, output = self._plotted(y_col or 0, y_dim3 or 0)
+        return plot_in_cone(
+            table, shades, arguments.number(sphere_size, "sphere_size", 0), ax, output
+        )
+
+    def _plotted(self, y_col: int | str, y_dim3: int | str) -> tuple[pd.DataFrame, str | None]:
+        """The measures of one output, from its whole trajectories, and its name if it needs one."""
         self._told_tables()
         at = self.layout.pick(y_col, y_dim3)
         if (whole := ~np.isnan(one_output(self.ee, at)).any(axis=1)).sum() < 2:
             raise ValueError("One trajectory gives no sigma to plot. Use r=2 or more.")
-        title = dict(self.layout.outputs())[at] if title is None and at else title
-        table = self._table(self._measures(whole), at)[["mu.star", "sigma"]]
-        labels = ("μ*, the mean size of the effects", "σ, their standard deviation")
-        draw = partial(plot_named_points, table, labels, ax, xlim, ylim, title)
-        return with_parameters(par, ax, draw)
+        return self._table(self._measures(whole), at), dict(self.layout.outputs())[at] or None
 
     def _printed_measures(self) -> str:
         layout, measures = self.layout, self._measures()
@@ -200,9 +264,9 @@ class MorrisResult(SeveralOutputs):
         return "\n".join(parts)
 
     def _printed(self) -> str:
-        if self.y is None:
+        if self.ee is None:
             return "\n\n(empty)"
-        return f"\n\nModel runs: {len(self.y)} \n{self._printed_measures()}"
+        return f"\n\nModel runs: {len(self.X)} \n{self._printed_measures()}"
 
 
 def morris(
@@ -266,22 +330,7 @@ def morris(
     [0.2, 0.1, 0.05, 0.025]
     """
     arguments.require("morris", factors=factors, r=r, design=design)
-    inputs, (kept, drawn) = read_factors(factors), _counts(r)
-    names = factor_names(inputs)
-    p, (low, high) = len(names), _bounds(binf, bsup, names, model is not None)
-    scale, runner = arguments.flag(scale, "scale"), read_r_model(model, names, model_args)
-    what = f"{amount(drawn)} trajectories of {p} inputs"
-    check_memory(8 * drawn * (4 * p * (p + 1) + kept * (kept < drawn)), what, "Lower r.")
-    plan = read_design(design, names)
-    call = format_call("morris", model=model, factors=factors, r=r, design=design, **model_args)
-
-    paths = (draw_paths if plan["type"] == "oat" else draw_simplexes)(plan, drawn, low, high)
-    paths = _without_repeats(paths, min(kept, drawn))
-    if len(paths) > kept:
-        paths = paths[spread_out(paths, kept, plan.get("pracma"))]
-    X = paths.reshape(-1, p)
-    given: dict[str, Any] = {"factors": inputs, "r": kept, "design": plan, "scale": scale}
-    return MorrisResult(model=model, binf=low, bsup=high, X=X, call=call, **given).run(runner)
+    return MorrisResult.build(model, factors, r, design, binf, bsup, scale, model_args)
 
 
 def _counts(r: Any) -> tuple[int, int]:

@@ -11,5 +11,16 @@ FUNCTIONS = (
     RFunction("sobolEff", "pooled.EffResult"),
     RFunction("sobolSalt", "pooled.SaltResult"),
     RFunction("sobolrank", "rank.SobolRankResult"),
-    RFunction("sobolMultOut", None, "sobol sobol2002 sobol2007 soboljansen sobolmara", "q Tot"),
+    RFunction("soboltouati", "touati.TouatiResult"),
+    RFunction("sobolowen", "owen.OwenResult"),
+    RFunction("sobolmara", "mara.MaraResult"),
+    RFunction("sobolTIIlo", "interactions.LiuOwenResult"),
+    RFunction("sobolTIIpf", "interactions.PickFreezeResult"),
+    RFunction("sobolSmthSpl", "splines.SplineResult"),
+    RFunction(
+        "sobolMultOut",
+        "aggregated.MultOutResult",
+        "sobol sobol2002 sobol2007 soboljansen sobolmara",
+        "q Tot",
+    ),
 )

@@ -10,7 +10,7 @@ import pandas as pd
 from ... import arguments
 from ...core.aggregation import interactions
 from ...core.pick_freeze import Resamples
-from ...core.types import Bools, Floats
+from ...core.types import Floats, Ints
 from ...validation.models import ModelLike
 from ..base.fields import Field, as_count, as_positions
 from ..base.printing import format_table
@@ -41,8 +41,8 @@ class SobolResult(SobolDesign):
             return [tuple(u) for u in self.order]
         return subsets_of(self.X1.shape[1], *range(1, self.order + 1))
 
-    def blocks(self) -> Bools:
-        return blocks("A B_u", self._subsets(), self.X1.shape[1])
+    def blocks(self) -> Ints:
+        return blocks("A B_A", self._subsets(), self.X1.shape[1])
 
     def _formula(self, y: Floats, rows: Resamples) -> Tables:
         """Sobol' (1993), on A and each B_u."""

@@ -1,5 +1,6 @@
 """Samples and outputs that give no Sobol' indices, or poor ones."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,20 +14,25 @@ _LARGEST = 1e70  # The fourth power of an output must be finite.
 _ROWS_CORRELATED = 1000
 
 
-def warn_if_dependent(A: Floats, B: Floats, names: list[str], in_groups: bool) -> None:
+def warn_if_dependent(samples: list[Floats], names: list[str], in_groups: bool) -> None:
     """The design mixes columns freely. With `in_groups`, the user may have kept some together."""
-    p, head = len(names), np.hstack([A[:_ROWS_CORRELATED], B[:_ROWS_CORRELATED]])
+    p, head = len(names), np.hstack([X[:_ROWS_CORRELATED] for X in samples])
     correlations = rank_correlations(head)
     strong = np.abs(correlations) > max(0.3, 6 / np.sqrt(len(head)))
-    # Equal columns are no accident even in a few rows, unless they have only a few values.
-    equal = [np.array_equal(a, b) and len(np.unique(a)) > 5 for a, b in zip(A.T, B.T, strict=True)]
-    if (shared := np.flatnonzero(np.logical_or(strong[:p, p:].any(axis=1), equal))).size:
-        warn(
-            f"X2 is not independent of X1 in {listing(names[j] for j in shared)}, so the indices "
-            "are wrong. Draw X2 afresh, without reseeding or sorting, and drop any saved row "
-            "index. From a quasi-random sequence, take twice the columns and not twice the rows."
-        )
-    elif not in_groups and (pairs := np.argwhere(np.triu(strong[:p, :p], 1))).size:
+    for k, m in combinations(range(len(samples)), 2):
+        # Equal columns are no accident even in a few rows, unless they have only a few values.
+        columns = zip(samples[k].T, samples[m].T, strict=True)
+        equal = [np.array_equal(a, b) and len(np.unique(a)) > 5 for a, b in columns]
+        related = strong[k * p : (k + 1) * p, m * p : (m + 1) * p].any(axis=1)
+        if (shared := np.flatnonzero(np.logical_or(related, equal))).size:
+            warn(
+                f"X{m + 1} is not independent of X{k + 1} in {listing(names[j] for j in shared)}, "
+                f"so the indices are wrong. Draw X{m + 1} afresh, without reseeding or sorting, "
+                "and drop any saved row index. From a quasi-random sequence, take twice the "
+                "columns and not twice the rows."
+            )
+            return
+    if not in_groups and (pairs := np.argwhere(np.triu(strong[:p, :p], 1))).size:
         i, j = pairs[0]
         warn(
             f"The inputs {names[i]!r} and {names[j]!r} have the rank correlation "
@@ -57,6 +63,14 @@ def check_outputs(outputs: Outputs, n: int, design: Any) -> None:
         )
 
 
+def check_together(outputs: Outputs, k: int, n: int, design: Any) -> None:
+    """For the first `k` outputs, whose variances are added up. Only one of them must vary."""
+    try:
+        check_outputs(Outputs(outputs.values[:, :k], None), n, design)
+    except ModelError as error:
+        raise ModelError(str(error), design, outputs.plain(), error.rows) from None
+
+
 def check_skipped(outputs: Outputs, n: int, design: Any) -> None:
     """For an estimator that skips the rows whose output is missing."""
     missing = np.isnan(outputs.values)
@@ -74,12 +88,11 @@ def check_skipped(outputs: Outputs, n: int, design: Any) -> None:
     )
 
 
-def warn_if_far_from_zero(y: Floats, function: str) -> None:
+def warn_if_far_from_zero(y: Floats, function: str, centred: str = "x.y - x.y.mean()") -> None:
     """For estimators that multiply uncentred outputs. Their noise grows as offset / √n."""
-    offset = abs(y.mean()) / y.std()
+    offset = np.linalg.norm(y.mean(axis=0)) / np.linalg.norm(y.std(axis=0))
     if offset > max(3, 0.01 * len(y) ** 0.5):
         warn(
             f"The mean of y is {offset:.3g} standard deviations from 0, which makes the indices of "
-            f"{function} unreliable. Call tell(x, x.y - x.y.mean()), or use soboljansen or "
-            "sobolmartinez."
+            f"{function} unreliable. Call tell(x, {centred}), or use soboljansen or sobolmartinez."
         )

@@ -1,5 +1,6 @@
-"""The two samples `X1` and `X2`, and the design that mixes their columns."""
+"""The samples `X1`, `X2` and sometimes `X3`, and the design that mixes their columns."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import arguments
-from ...core.types import Bools, Floats
+from ...core.types import Floats, Ints
 from ...errors import listing
 from ...validation.columns import all_floats, as_frame, encode, refuse_missing
 from ...validation.limits import amount, check_memory
@@ -18,52 +19,58 @@ Subsets = list[tuple[int, ...]]
 
 
 class Samples(NamedTuple):
-    """Both are DataFrames if the user's `X1` was one or holds labels, and otherwise arrays."""
+    """`X1` and any others: DataFrames if the user's `X1` was one or holds labels, else arrays."""
 
-    X1: Floats | pd.DataFrame
-    X2: Floats | pd.DataFrame
+    tables: list[Floats | pd.DataFrame]
     names: list[str]
+
+    def fields(self) -> dict[str, Any]:
+        return {f"X{k + 1}": table for k, table in enumerate(self.tables)}
 
 
 def read_samples(
-    function: str, X1: Any, X2: Any, matrices: bool = False, in_groups: bool = False
+    function: str, *given: Any, matrices: bool = False, in_groups: bool = False
 ) -> Samples:
-    """Check both samples, and copy them. With `matrices`, frames become arrays of numbers.
+    """Check `X1` and any others, and copy them. With `matrices`, frames become arrays of numbers.
 
     With `in_groups`, the inputs within a sample may depend on each other.
     """
-    arguments.require(function, X1=X1, X2=X2)
-    first, second = as_frame(X1, "X1"), as_frame(X2, "X2")
-    n, p = first.shape
-    if first.shape != second.shape:
-        raise ValueError(
-            f"X1 and X2 must have the same shape; got {first.shape} and {second.shape}. Draw both "
-            "in the same way."
-        )
-    if p < 2 or n < 2:
+    by_name = Samples(list(given), []).fields()
+    arguments.require(function, **by_name)
+    frames = {key: as_frame(X, key) for key, X in by_name.items()}
+    first = frames["X1"]
+    for key, other in frames.items():
+        if other.shape != first.shape:
+            raise ValueError(
+                f"X1 and {key} must have the same shape; got {first.shape} and {other.shape}. Draw "
+                "both in the same way."
+            )
+    if min(first.shape) < 2:
         raise ValueError(
             f"X1 has shape {first.shape}, but Sobol' indices need at least 2 rows and 2 inputs. "
             "Give one row for each point and one column for each input. If X1 was read from a "
             "file, check that it was split at the right character (sep=)."
         )
-    names, others = input_names(first, "X1"), input_names(second, "X2")
-    if names != others and is_named(first) and is_named(second) and set(names) & set(others):
-        raise ValueError(
-            f"X1 has the columns {listing(names, 30)}, but X2 has {listing(others, 30)}. Give "
-            "them the same columns in the same order, as X2[X1.columns] does."
-        )
-    (A, labels), (B, other_labels) = _encoded(first, "X1", names), _encoded(second, "X2", names)
-    if labels != other_labels or (labels and matrices):
-        remedy = "Code them as numbers" + ("." if matrices else ", or use labels in both.")
-        odd = labels if matrices else sorted(set(labels) ^ set(other_labels))
-        raise ValueError(
-            f"X1 or X2 holds text or categories in {listing(odd or other_labels)}. {remedy}"
-        )
-    warn_if_dependent(A, B, names, in_groups)
-    if matrices or not (labels or is_named(first) or isinstance(X1, pd.DataFrame)):
-        return Samples(A, B, names)
-    frames = (x.set_axis(first.columns, axis=1).reset_index(drop=True) for x in (first, second))
-    return Samples(next(frames).copy(), next(frames).copy(), names)
+    names, values, kinds = input_names(first, "X1"), [], []
+    for key, other in frames.items():
+        others = input_names(other, key)
+        if names != others and is_named(first) and is_named(other) and set(names) & set(others):
+            raise ValueError(
+                f"X1 has the columns {listing(names, 30)}, but {key} has {listing(others, 30)}. "
+                f"Give them the same columns in the same order, as {key}[X1.columns] does."
+            )
+        numbers, labels = _encoded(other, key, names)
+        values.append(numbers)
+        kinds.append(labels)
+        if odd := (labels if matrices else sorted(set(labels) ^ set(kinds[0]))):
+            remedy = "Code them as numbers" + ("." if matrices else ", or use labels in both.")
+            where = key if matrices else f"X1 or {key}"
+            raise ValueError(f"{where} holds text or categories in {listing(odd)}. {remedy}")
+    warn_if_dependent(values, names, in_groups)
+    if matrices or not (kinds[0] or is_named(first) or isinstance(given[0], pd.DataFrame)):
+        return Samples(values, names)
+    labelled = (x.set_axis(first.columns, axis=1) for x in frames.values())
+    return Samples([x.reset_index(drop=True).copy() for x in labelled], names)
 
 
 def _encoded(frame: pd.DataFrame, name: str, names: list[str]) -> tuple[Floats, list[str]]:
@@ -86,48 +93,49 @@ def subsets_of(p: int, *sizes: int) -> Subsets:
     return [u for size in sizes for u in combinations(range(p), size)]
 
 
-def blocks(names: str, subsets: Subsets, p: int) -> Bools:
-    """The columns that each block takes from B, for `names` such as "A B A_u".
+def blocks(names: str, subsets: Subsets, p: int) -> Ints:
+    """The sample, from 0, that each block takes each column from, for `names` such as "A B A_B".
 
-    A is `X1` and B is `X2`. A_u is A with the columns u from B, and B_u is the reverse.
+    A, B and C are `X1`, `X2` and `X3`. A_B is A with the columns u from B, for each subset u.
     """
     inside = np.zeros((len(subsets), p), bool)
     for row, u in zip(inside, subsets, strict=True):
         row[list(u)] = True
-    kinds = {"A": np.zeros((1, p), bool), "B": np.ones((1, p), bool), "A_u": inside, "B_u": ~inside}
-    return np.concatenate([kinds[name] for name in names.split()])
+    kinds = ([np.int8("ABC".index(x)) for x in name.split("_")] for name in names.split())
+    return np.concatenate(
+        [np.where(inside, x[1], x[0]) if x[1:] else np.full((1, p), x[0]) for x in kinds]
+    )
 
 
-def stack_blocks(
-    A: Floats | pd.DataFrame, B: Floats | pd.DataFrame, from_b: Bools
-) -> Floats | pd.DataFrame:
-    """One block of rows for each row of `from_b`, which marks the columns that it takes from B."""
+def stack_blocks(samples: Sequence[Any], sources: Ints) -> Floats | pd.DataFrame:
+    """One block of rows for each row of `sources`, which says where each column comes from."""
+    A = samples[0]
     if isinstance(A, np.ndarray):
-        return _blocks(A, np.asarray(B), from_b)
-    if all_floats(A) and all_floats(pd.DataFrame(B)):
-        return pd.DataFrame(
-            _blocks(A.to_numpy(), np.asarray(B), from_b), columns=A.columns, copy=False
-        )
+        return _blocks(samples, sources)
+    if all(map(all_floats, samples)):
+        return pd.DataFrame(_blocks(samples, sources), columns=A.columns, copy=False)
     n, columns = len(A), {}
     for j, name in enumerate(A.columns):
-        both = pd.concat([A[name], B[name]], ignore_index=True)
+        joined = pd.concat([X[name] for X in samples], ignore_index=True)
         if isinstance(A[name].dtype, pd.CategoricalDtype):  # Different levels would become text.
-            both = both.astype("category")
-        columns[name] = both.array.take((np.arange(n) + n * from_b[:, j, None]).ravel())
+            joined = joined.astype("category")
+        rows = np.arange(n) + n * sources[:, j, None].astype(np.int64)
+        columns[name] = joined.array.take(rows.ravel())
     return pd.DataFrame(columns)
 
 
-def _blocks(A: Floats, B: Floats, from_b: Bools) -> Floats:
+def _blocks(samples: Sequence[Any], sources: Ints) -> Floats:
     """The result is stored by column, as most models read it."""
-    columns = np.empty((A.shape[1], len(from_b), len(A)))
-    for j, column in enumerate(columns):
-        column[~from_b[:, j]], column[from_b[:, j]] = A[:, j], B[:, j]
+    columns = np.empty((sources.shape[1], len(sources), len(samples[0])))
+    for k, X in enumerate(map(np.asarray, samples)):
+        for j, column in enumerate(columns):
+            column[sources[:, j] == k] = X[:, j]
     return columns.reshape(len(columns), -1).T
 
 
 def check_size(samples: Samples, blocks: int, remedy: str) -> None:
     """Refuse a design of this many blocks if it cannot fit in memory."""
-    n, p = samples.X1.shape
+    n, p = samples.tables[0].shape
     what = f"A design of {amount(blocks)} blocks of {n:,} rows and {p} inputs"
     # This counts X, the model's copy, the outputs with their products, and each block's labels.
     check_memory(blocks * (8 * n * (2 * p + 4) + 500), what, remedy)

@@ -4,13 +4,14 @@ from abc import abstractmethod
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtri
 
 from ...core.pick_freeze import Resamples
-from ...core.types import Bools, Floats
+from ...core.types import Floats, Ints
 from ...validation.models import ModelLike
 from ...validation.outputs import Outputs
+from ..base.bootstrap import COLUMNS
+from ..base.by_input import numbered_rows
 from ..base.samples import input_names
 from .checks import check_skipped
 from .design import blocks, read_samples, subsets_of
@@ -26,9 +27,9 @@ class FirstAndTotal(SobolDesign):
 
     _skips_missing = True
 
-    def blocks(self) -> Bools:
+    def blocks(self) -> Ints:
         p = self.X1.shape[1]
-        return blocks("A B A_u", subsets_of(p, 1), p)
+        return blocks("A B A_B", subsets_of(p, 1), p)
 
     @abstractmethod
     def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
@@ -87,9 +88,27 @@ class MartinezResult(FirstAndTotal):
         check_skipped(outputs, len(self.X1), self)
 
     def _amended(self, y: Floats, tables: dict[str, Any]) -> dict[str, Any]:
-        if not self.nboot:
-            _add_fisher_intervals(y, tables, self.conf)
+        """Add each correlation's interval, in R's layout."""
+        if self.nboot:
+            return tables
+        v, *correlations = tables["V"]["original"]
+        # The bounds for the total indices are swapped, so that T = 1 - V in each column.
+        p, z = len(y) - 2, ndtri((1 + self.conf) / 2)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            bounds = self._bounds(
+                y, np.array(correlations), np.outer([-z, z], np.repeat([1, -1], p))
+            )
+        for column, ends in zip(COLUMNS[-2:], bounds, strict=False):
+            tables["V"][column] = [v, *ends]
+            tables["S"][column], tables["T"][column] = ends[:p], 1 - ends[p:]
+        tables["V"].index = numbered_rows(2 * p + 1)
         return tables
+
+    def _bounds(self, y: Floats, correlations: Floats, z: Floats) -> Floats:
+        """The bounds that lie `z` standard errors from the correlations, on Fisher's scale."""
+        known = ~np.isnan(y)
+        pairs = np.concatenate([(known[block] & known[2:]).sum(axis=1) for block in (1, 0)])
+        return np.tanh(np.arctanh(correlations) + z / np.sqrt(pairs - 3))
 
     def _estimator(self, a: Floats, b: Floats, a_i: Floats, rows: Resamples) -> Tables:
         V, W = rows.correlation(b, a_i), rows.correlation(a, a_i)
@@ -270,18 +289,3 @@ def sobolmartinez(
     """
     samples = read_samples("sobolmartinez", X1, X2)
     return MartinezResult.build(model, samples, nboot, conf, model_args)
-
-
-def _add_fisher_intervals(y: Floats, tables: dict[str, pd.DataFrame], conf: float) -> None:
-    """Add Fisher's interval of each correlation to Martinez's tables, in R's layout."""
-    known, p = ~np.isnan(y), len(y) - 2
-    pairs = np.concatenate([(known[block] & known[2:]).sum(axis=1) for block in (1, 0)])
-    v, *correlations = tables["V"]["original"]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # The bounds for the total indices are swapped, so that T = 1 - V in each column.
-        reach = np.repeat([1, -1], p) * ndtri((1 + conf) / 2) / np.sqrt(pairs - 3)
-        for column, sign in (("min. c.i.", -1), ("max. c.i.", 1)):
-            ends = np.tanh(np.arctanh(correlations) + sign * reach)
-            tables["V"][column] = [v, *ends]
-            tables["S"][column], tables["T"][column] = ends[:p], 1 - ends[p:]
-    tables["V"].index = [str(row + 1) for row in range(2 * p + 1)]

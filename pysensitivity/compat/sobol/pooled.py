@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ... import arguments
 from ...core.pick_freeze import Resamples
-from ...core.types import Bools, Floats
+from ...core.types import Floats, Ints
 from ...validation.models import ModelLike
 from ..base.bootstrap import complement
 from ..base.printing import format_column, format_table
@@ -42,9 +42,9 @@ class EffResult(Pooled):
 
     _call_fields, _always_has_intervals = "order nboot", True
 
-    def blocks(self) -> Bools:
+    def blocks(self) -> Ints:
         p = self.X1.shape[1]
-        return blocks("A B_u" if self.order else "A A_u", subsets_of(p, self.order or 1), p)
+        return blocks("A B_A" if self.order else "A A_B", subsets_of(p, self.order or 1), p)
 
     def _formula(self, y: Floats, rows: Resamples) -> Tables:
         """The closed index of the inputs that each further block shares with A."""
@@ -73,9 +73,9 @@ class SaltResult(Pooled):
 
     _call_fields = "scheme nboot"
 
-    def blocks(self) -> Bools:
+    def blocks(self) -> Ints:
         p = self.X1.shape[1]
-        return blocks("A B_u B" if self.scheme == "A" else "A B_u A_u B", subsets_of(p, 1), p)
+        return blocks("A B_A B" if self.scheme == "A" else "A B_A A_B B", subsets_of(p, 1), p)
 
     def _formula(self, y: Floats, rows: Resamples) -> Tables:
         J, a, b = rows.pooled_correlation, y[0], y[-1]

@@ -1,7 +1,8 @@
 """What the Pick-and-Freeze estimators share: the steps from outputs to tables, and their views."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import field
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias
@@ -11,7 +12,7 @@ import pandas as pd
 
 from ... import arguments
 from ...core.pick_freeze import Resamples
-from ...core.types import Bools, Floats
+from ...core.types import Floats, Ints
 from ...validation.models import ModelLike
 from ...validation.outputs import Outputs
 from ...views.plotting import plot_indices
@@ -41,6 +42,8 @@ def _as_estimates(value: Any) -> Any:
 
 Tables = dict[str, Floats]
 Points: TypeAlias = Annotated[Floats | pd.DataFrame, Field(_as_sample, compare=comparable_sample)]
+Unused: TypeAlias = Annotated[Any, Field(in_r=False, saved=False)]
+"""With `repr=False`, this hides an option that the estimator's kin have, and it has not."""
 Estimates: TypeAlias = Annotated[pd.DataFrame | Floats, Field(_as_estimates)]
 
 _MOST_PLOTTED = 50  # The names of more indices could not be read.
@@ -51,8 +54,8 @@ _HEADINGS = {
 }
 
 
-class SobolDesign(SeveralOutputs):
-    """A design `X` made of blocks that mix `X1` and `X2`, and once `y` is known, Sobol' indices.
+class IndexDesign(SeveralOutputs):
+    """A design `X` made of blocks of one size, and once `y` is known, Sobol' indices.
 
     A table is a DataFrame with the column `original`, and with `nboot` also `bias`, `std. error`,
     `min. c.i.` and `max. c.i.`. For several outputs it has R's shape: (rows, k) as a DataFrame, and
@@ -60,53 +63,25 @@ class SobolDesign(SeveralOutputs):
     """
 
     model: Code = None
-    X1: Points
-    X2: Points
-    nboot: int
-    conf: float = 0.95
-    X: Points
-    call: Call
-    y: Floats | None = None
     output_names: Names = field(default_factory=list, repr=False)
+    if TYPE_CHECKING:  # A subclass declares these where R has them, or else as `Unused`.
+        nboot: int
+        conf: float
 
     _span = (0.0, 1.0)
     _needs_centring: ClassVar[bool] = False
-    _always_has_intervals: ClassVar[bool] = False
     _before_tell: ClassVar[str] = "\n(empty)"
-    _call_fields = "nboot"
-    stages = (*(OTHER_SAMPLES._replace(field=x) for x in ("X1", "X2")), *RDesign.stages)
-
-    @classmethod
-    def build(
-        cls,
-        model: ModelLike | None,
-        samples: Samples,
-        nboot: float,
-        conf: float,
-        model_args: dict[str, Any],
-        **options: Any,
-    ) -> Self:
-        """Build the design, and run any model on it. The `options` become fields of the result."""
-        X1, X2, names = samples
-        nboot = read_nboot(nboot)
-        used = nboot or (cls._always_has_intervals and conf != 0)
-        options |= {"nboot": nboot, "conf": read_conf(conf, used)}
-        runner = read_r_model(model, names, model_args)
-        call = format_call(cls.function, model=model, X1=X1, X2=X2, **options, **model_args)
-        x = cls(model=model, X1=X1, X2=X2, X=X1, call=call, **options)
-        from_b = x.blocks()
-        check_size(samples, len(from_b), "Use fewer rows.")
-        check_resamples(x.nboot, len(X1), 2 * len(from_b))
-        x.X = stack_blocks(X1, X2, from_b)
-        return x.run(runner)
 
     @abstractmethod
-    def blocks(self) -> Bools:
-        """The columns that each block of the design takes from `X2`."""
+    def _shape(self) -> tuple[int, int]:
+        """The number of blocks, and the rows of each."""
 
-    @abstractmethod
     def _formula(self, y: Floats, rows: Resamples) -> Tables:
-        """R's tables by name, with a column for each resample. `y` has a row for each block."""
+        """R's tables by name, with a column for each resample. `y` has a row for each block.
+
+        An estimator that does not treat each output by itself writes `_estimate_all` instead.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def _row_names(self) -> dict[str, list[str]]:
@@ -122,7 +97,7 @@ class SobolDesign(SeveralOutputs):
 
     def _read_outputs(self, y: Any) -> Outputs:
         single = not self._several_outputs
-        return super()._read_outputs(stacked(y, len(self.X1), len(self.X)) if single else y)
+        return super()._read_outputs(stacked(y, self._shape()[1], len(self.X)) if single else y)
 
     def _warn_of_gaps(self, outputs: Outputs, each: list[Floats]) -> None:
         """Say what missing outputs do to the indices. `each` has the blocks of each output."""
@@ -132,26 +107,28 @@ class SobolDesign(SeveralOutputs):
         self._warn_of_missing(outputs, lost, "indices")
 
     def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
-        n, from_b = len(self.X1), self.blocks()
-        check_rows(self.X, n * len(from_b))
+        count, n = self._shape()
+        check_rows(self.X, count * n)
         each = [np.ascontiguousarray(y).reshape(-1, n) for y in outputs.values.T]
         if np.isnan(outputs.values).any():
             self._warn_of_gaps(outputs, each)
         check_outputs(outputs, n, self)
         if self._needs_centring:
             warn_if_far_from_zero(outputs.values[:n], self.function)
-        tables = [self._estimates_of(y) for y in each]
+        tables = [self._bootstrapped(partial(self._formula, y), n) for y in each]
         if not layout.shape:
             return self._amended(each[0], tables[0])
         return {key: self._folded([x[key] for x in tables], layout) for key in tables[0]}
 
-    def _estimates_of(self, y: Floats) -> dict[str, pd.DataFrame]:
+    def _bootstrapped(
+        self, formula: Callable[[Resamples], Tables], n: int
+    ) -> dict[str, pd.DataFrame]:
         """One set of resamples serves all the tables, which are stacked for it."""
-        n, names = y.shape[1], self._row_names()
+        names = self._row_names()
 
         def statistic(counts: Floats) -> Floats:
             with np.errstate(divide="ignore", invalid="ignore"):  # A resample can be constant.
-                tables = self._formula(y, Resamples(counts))
+                tables = formula(Resamples(counts))
             return np.vstack([tables[key] for key in names]).T
 
         original, rows = statistic(np.ones((1, n)))[0], [x for key in names for x in names[key]]
@@ -167,9 +144,9 @@ class SobolDesign(SeveralOutputs):
 
     def _finish_reading(self, fields: Fields) -> None:
         super()._finish_reading(fields)
-        rows = len(self.blocks()) * len(self.X1)
+        rows = math.prod(self._shape())
         if len(self.X) != rows or (self.y is not None and len(self.y) != rows):
-            raise ValueError(f"the rows of X1, X and y do not match {self.call}")
+            raise ValueError(f"the rows of its design and of y do not match {self['call']}")
         if self.y is not None and (lacking := [x for x in self._row_names() if self[x] is None]):
             raise ValueError(f"it lacks the field {lacking[0]!r}")
 
@@ -188,12 +165,12 @@ class SobolDesign(SeveralOutputs):
             return {}
         return {caption: self._frame(key) for key, caption in self._captions().items()}
 
-    def to_frame(self, field: Literal["S", "T", "S2", "D", "V"] | None = None) -> pd.DataFrame:
+    def to_frame(self, field: str | None = None) -> pd.DataFrame:
         """One of the tables, by default `S`. Several outputs come one below the other.
 
         Parameters
         ----------
-        field : {"S", "T", "S2", "D", "V"}, optional
+        field : {"S", "T", "S2", "D", "V", "tii_scaled", "tii_unscaled"}, optional
             A table that this estimator has. For a list of subsets, the default is their closed
             indices.
 
@@ -220,7 +197,7 @@ class SobolDesign(SeveralOutputs):
         ylim: Sequence[float] | None = None,
         title: str | None = None,
         *,
-        choice: Literal[1, 2] = 1,
+        choice: Literal[1, 2, 3] = 1,
         y_col: int | str = 0,
         y_dim3: int | str = 0,
         **par: Any,
@@ -233,8 +210,9 @@ class SobolDesign(SeveralOutputs):
         ----------
         ax, ylim, title
             As in `pysensitivity.plot`. Without `ylim`, the axis shows 0 to 1 and every estimate.
-        choice : {1, 2}
-            2 draws the second-order indices of `sobolSalt`.
+        choice : {1, 2, 3}
+            2 draws the second-order indices of `sobolSalt` or `sobolrep`, and 3 the total ones of
+            `sobolrep`.
         y_col, y_dim3 : int or str
             One of several outputs, by name or by position from 0.
         **par
@@ -252,10 +230,10 @@ class SobolDesign(SeveralOutputs):
         """
         self._told_tables()
         captions, at = self._captions(), self.layout.pick(y_col, y_dim3)
-        keys = [key for key in captions if (key == "S2") == (choice == 2)]
-        if choice not in (1, 2) or not keys:
+        if not (keys := [key for key in captions if self._choice_of(key) == choice]):
             raise ValueError(
-                f'choice must be 1, or 2 for sobolSalt with scheme="B"; got {choice!r}.'
+                'choice must be 1; or 2 for sobolrep, and for sobolSalt with scheme="B"; or 3 for '
+                f"sobolrep with total=True. Got {choice!r}."
             )
         series = {captions[key]: less_bias(self._table(key, at)) for key in keys}
         label = "Share of the variance" if len(keys) > 1 else captions[keys[0]]
@@ -267,6 +245,10 @@ class SobolDesign(SeveralOutputs):
         title = dict(self.layout.outputs())[at] if title is None and at else title
         draw = partial(plot_indices, series, label, self._span, ax, ylim, title)
         return with_parameters(par, ax, draw)
+
+    def _choice_of(self, key: str) -> int:
+        """The `choice` of the plot that has this table."""
+        return 2 if key == "S2" else 1
 
     def _sections(self) -> list[str]:
         """The paragraphs of R's print that follow the number of runs."""
@@ -289,3 +271,50 @@ class SobolDesign(SeveralOutputs):
         if self.y is None:
             return self._before_tell
         return "\n\n".join(["", f"Model runs: {len(self.y)} ", *self._sections()])
+
+
+class SobolDesign(IndexDesign):
+    """A design whose blocks mix the columns of `X1` and `X2`."""
+
+    X1: Points
+    X2: Points
+    nboot: int
+    conf: float = 0.95
+    X: Points
+    call: Call
+    y: Floats | None = None
+
+    _always_has_intervals: ClassVar[bool] = False
+    _call_fields = "nboot"
+    stages = (*(OTHER_SAMPLES._replace(field=x) for x in ("X1", "X2", "X3")), *RDesign.stages)
+
+    @classmethod
+    def build(
+        cls,
+        model: ModelLike | None,
+        samples: Samples,
+        nboot: float,
+        conf: float,
+        model_args: dict[str, Any],
+        **options: Any,
+    ) -> Self:
+        """Build the design, and run any model on it. The `options` become fields of the result."""
+        nboot, X1 = read_nboot(nboot), samples.tables[0]
+        used = nboot or (cls._always_has_intervals and conf != 0)
+        options = samples.fields() | options | {"nboot": nboot, "conf": read_conf(conf, used)}
+        runner = read_r_model(model, samples.names, model_args)
+        shown = {key: x for key, x in options.items() if cls.__dataclass_fields__[key].repr}
+        call = format_call(cls.function, model=model, **shown, **model_args)
+        x = cls(model=model, X=X1, call=call, **options)
+        sources = x.blocks()
+        check_size(samples, len(sources), "Use fewer rows.")
+        check_resamples(x.nboot, len(X1), 2 * len(sources))
+        x.X = stack_blocks(samples.tables, sources)
+        return x.run(runner)
+
+    @abstractmethod
+    def blocks(self) -> Ints:
+        """The sample that each block of the design takes each column from."""
+
+    def _shape(self) -> tuple[int, int]:
+        return len(self.blocks()), len(self.X1)

@@ -14,23 +14,32 @@ PICK_FREEZE = [
     "sobol", "sobol2002", "sobol2007", "soboljansen", "sobolmartinez", "sobolEff", "sobolSalt",
 ]  # fmt: skip
 SEVERAL_OUTPUTS = ["soboljansen", "sobolmartinez", "morris"]
-FUNCTIONS = [*PICK_FREEZE, "morris", "fast99"]
+FURTHER = ["soboltouati", "sobolowen", "sobolmara", "sobolTIIlo", "sobolTIIpf", "sobolMultOut"]
+REPLICATED = ["sobolroalhs", "sobolroauc", "sobolrep"]
+FUNCTIONS = [*PICK_FREEZE, *FURTHER, *REPLICATED, "morris", "morrisMultOut", "fast99", "delsa"]
 
 
-def samples(n, p, seed=0):
-    return np.random.default_rng(seed).random((2, n, p))
+def samples(n, p, seed=0, count=2):
+    return np.random.default_rng(seed).random((count, n, p))
 
 
 def study(function, model=None, names=NAMES, n=203, seed=0, **options):
     """Inputs are uniform on [0, 1]. The cost is about `n` runs for each of them."""
-    if function == "morris":
-        with ps.r.with_seed(seed):
-            design = {"type": "oat", "levels": 100, "grid.jump": 50}
-            return ps.morris(model, names, n // 3, design, **options)
-    if function == "fast99":
-        return ps.fast99(model, names, n, **options)
-    X1, X2 = (pd.DataFrame(x, columns=names) for x in samples(n, len(names), seed))
-    return getattr(ps, function)(model, X1, X2, **options)
+    if function.startswith("morris"):
+        options |= {"r": n // 3, "design": {"type": "oat", "levels": 100, "grid.jump": 50}}
+    elif function == "fast99":
+        options["n"] = n
+    elif function == "delsa":
+        options |= {"par_ranges": dict.fromkeys(names, (0, 1)), "samples": n}
+    elif function in REPLICATED:
+        options |= {"N": 17**2} if function == "sobolrep" else {"N": 2 * n, "order": 1}
+    else:
+        tables = samples(n, len(names), seed, {"sobolmara": 1, "sobolowen": 3}.get(function, 2))
+        options |= {f"X{k + 1}": pd.DataFrame(x, columns=names) for k, x in enumerate(tables)}
+    if "X1" not in options and function != "delsa":
+        options["factors"] = names
+    with ps.r.with_seed(seed):
+        return getattr(ps, function)(model, **options)
 
 
 def linear(X):

@@ -27,6 +27,11 @@ from .studies import (
 A, B = samples(20, 3)
 
 
+def told(x, y):
+    with ps.r.with_seed(1):  # sobolrep draws its pairings now.
+        return x.tell(y).to_frame()
+
+
 def warns(words):
     return pytest.warns(ps.InputWarning, match=words)
 
@@ -53,9 +58,7 @@ def test_a_stopped_model_loses_nothing(function, model, raised, kind, tmp_path):
     design = ps.load(tmp_path / "design.npz")
     assert error.missing[0] == 25
     error.y[error.missing] = model(np.asarray(design.X)[error.missing])
-    assert_allclose(
-        design.tell(error.y).to_frame(), study(function).tell(model(design.X)).to_frame()
-    )
+    assert_allclose(told(design, error.y), told(study(function), model(design.X)))
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
@@ -64,7 +67,7 @@ def test_refused_outputs_change_nothing(function):
     for y, cause in (
         (x.y[1:], "shape"),
         (np.append(x.y[1:], np.inf), "infinite"),
-        (np.nan * x.y, "missing") if function == "morris" else (0 * x.y, "constant"),
+        (np.nan * x.y, "missing") if "morris" in function else (0 * x.y, "constant"),
     ):
         with pytest.raises(ValueError, match=cause):
             x.tell(y)
@@ -124,7 +127,7 @@ def test_outputs_in_the_order_of_file_names(function):
         x.tell(y.to_numpy())
 
 
-@pytest.mark.parametrize("function", FUNCTIONS)
+@pytest.mark.parametrize("function", sorted(set(FUNCTIONS) - {"delsa", "soboltouati"}))
 @pytest.mark.parametrize(
     "model",
     [
@@ -136,6 +139,7 @@ def test_outputs_in_the_order_of_file_names(function):
     ids=["Ishigami", "pure interaction", "skewed", "threshold"],
 )
 def test_sound_studies_get_no_warning(function, model):
+    """`delsa` rightly warns of a flat model, and `soboltouati` of a skewed one."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         study(function, model, n=1003)
     assert [str(warning.message) for warning in caught] == []
@@ -264,7 +268,7 @@ def test_a_design_that_was_made_infinite(design):
 def test_the_design_can_be_replaced_by_another_kind_of_table(function, convert):
     x = study(function)
     x.X = convert(x.X)
-    assert_allclose(x.tell(linear(x.X)).to_frame(), study(function, linear).to_frame())
+    assert_allclose(told(x, linear(x.X)), told(study(function), linear(x.X)))
 
 
 BACKWARDS = pd.Series([1, 2, 3], NAMES[::-1])
@@ -309,7 +313,7 @@ BACKWARDS = pd.Series([1, 2, 3], NAMES[::-1])
         ),
         (lambda: ps.fast99(linear, 3, 1e13), "memory.*Lower n"),
         (lambda: ps.fast99(linear, 3, 203, omega=[9, 1]), "omega must have one"),
-        (lambda: ps.fast99(linear, 3, 203, q="qt"), "takes the names"),
+        (lambda: ps.fast99(linear, 3, 203, q="qtukey"), "takes the names"),
         (lambda: ps.fast99(linear, 3, 203, q=["qunif"] * 2), "q must be one function"),
         (lambda: ps.fast99(linear, 3, 203, q_arg=[[0, 1]] * 2), "q_arg must have one"),
         (lambda: ps.fast99(linear, 3, 203, q_arg={"mean": 1}), "'X1' failed with the q_arg"),

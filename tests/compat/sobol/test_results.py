@@ -43,7 +43,9 @@ def test_a_saved_design_is_told_later(function, model, options, tmp_path):
 
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_another_model_is_noticed(function):
-    with pytest.raises(AssertionError, match="the models differ"):
+    with pytest.raises(
+        AssertionError, match="ee differs" if function == "morrisMultOut" else "the models differ"
+    ):
         assert_same_result(study(function, linear), study(function, lambda X: linear(X) ** 3))
 
 
