@@ -109,7 +109,9 @@ def _reference(name: str, rho: float) -> tuple[Any, np.ndarray, float]:
     marginals, model = ROUGH[name]
     inputs = ps.GaussianCopula(marginals, _correlations(len(marginals), rho))
     with warnings.catch_warnings(action="ignore"):
-        result = ps.shapley_effects(lambda X: model(X.T), inputs, 4_000_000, rng=0, progress=False)
+        result = ps.shapley_effects(
+            lambda X: model(X.T), inputs, budget=4_000_000, rng=0, progress=False
+        )
     return inputs, result.effects.to_numpy(), np.sqrt(result.variance * NOISE / (1 - NOISE))
 
 
