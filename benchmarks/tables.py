@@ -23,7 +23,7 @@ from .report import short, table
 NOISE = 0.3
 """The share of the variance of y that is noise."""
 
-SAMPLES = {1000: 24, 10_000: 5}
+SAMPLES = {1000: 20, 10_000: 4}
 """By the number of rows, the samples of each rough model, for each kind of inputs."""
 
 _U, _N, _LOG = stats.uniform(), stats.norm(), stats.lognorm(0.8)
@@ -45,7 +45,6 @@ ROUGH: dict[str, tuple[list[Any], Callable[[np.ndarray], np.ndarray]]] = {
         [_U] * 6,
         lambda x: 2 * (x[0] > 0.3) * (x[1] > 0.5) + 2 * np.abs(x[2] - 0.4) + (x[3] > 0.8) * x[0],
     ),
-    # The last three were chosen after the method was fixed.
     "Plume": (
         [_U] * 5,
         lambda x: (1 + x[0]) * np.exp(-(((x[1] - 0.2 - 0.6 * x[2]) / (0.06 + 0.12 * x[3])) ** 2)),
@@ -58,6 +57,13 @@ ROUGH: dict[str, tuple[list[Any], Callable[[np.ndarray], np.ndarray]]] = {
         [stats.gumbel_r(), _N, _N, stats.lognorm(0.5), _U],
         lambda x: x[4] + x[3] * (x[0] + x[1] / 2 - x[2] > 1.5),
     ),
+    # The last three were chosen after the method was fixed.
+    "Insured loss": (
+        [_LOG, _LOG, _U, stats.t(6), _U],
+        lambda x: np.clip(x[0] * x[1] - 2 * x[2], 0, 2 + 4 * x[4]) + x[3] / 3,
+    ),
+    "Spectral line": ([_U] * 5, lambda x: (1 + x[0]) / (1 + 100 * (x[1] + x[2] * x[3] - 0.8) ** 2)),
+    "Relay": ([_N] * 5, lambda x: np.where(x[0] + x[1] > x[2] / 2, x[3], 1.5 - np.abs(x[4]))),
 }
 
 
@@ -312,7 +318,7 @@ def main() -> None:
     ]
     for n, samples in SAMPLES.items():
         table(f"{n:,} rows with noise", ["Model", *kinds], rough_rows(n, True, samples))
-    table("1,000 rows without noise", ["Model", *kinds], rough_rows(1000, False, 6))
+    table("1,000 rows without noise", ["Model", *kinds], rough_rows(1000, False, 5))
     models = ["Linear", "Linear, correlated", "Quadratic", "Quadratic, correlated"]
     table("Declared", ["Rows", *models], declared_rows())
     table("Not declared", ["Rows", "Coverage", "Warned"], undeclared_rows())

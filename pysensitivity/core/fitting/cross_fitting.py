@@ -22,6 +22,7 @@ from .rows import Rows
 from .subset_fits import RIDGE, Listed, Regressions, Subsets, Totals
 
 _VALUES_AT_ONCE = 1 << 18  # So many residuals stay in the cache.
+_EXTREMES = 3  # On two long-tailed models, clipping so many rows at each end beat clipping none.
 
 
 class FoldResult(NamedTuple):
@@ -75,8 +76,10 @@ class CrossFitting:
         if self.event is not None:
             more = learn(learnt.basis, rows.with_y(targets)[training], self.players, network=False)
             terms = list(dict.fromkeys([*learnt.terms, *more.terms]))
-            needed = np.pad(learnt.needed, (0, len(terms) - len(learnt.terms)))
-            learnt = learnt._replace(basis=more.basis, terms=terms, needed=needed)
+            needed, firm = (
+                np.pad(x, (0, len(terms) - len(x))) for x in (learnt.needed, learnt.firm)
+            )
+            learnt = learnt._replace(basis=more.basis, terms=terms, needed=needed, firm=firm)
         totals, fitted = [], np.empty_like(targets)
         for span in reversed(folds.blocks):  # The last to be fitted is that which chose the terms.
             block = _Block(rows[span], ~held_out[span], learnt, self.players)
@@ -88,6 +91,7 @@ class CrossFitting:
         weights = np.array([held_out[span], ~held_out[span]]) * rows.weights[span]
         weights /= np.array([[weights.sum()], [weights[1].sum()]])
         squares = np.einsum("fon,sn->fso", np.square(residuals), weights)
+        block = _Block(rows[span], ~held_out[span], learnt.for_prediction(), self.players)
         return FoldResult(reduce(Totals.plus, totals), squares, fitted, block.predictor())
 
 
@@ -97,6 +101,11 @@ class _Block:
     def __init__(self, rows: Rows, training: Bools, learnt: Learnt, players: Players) -> None:
         self._rows, self._learnt, basis = rows, learnt, learnt.basis
         self._terms = basis.terms_at(learnt.terms, rows.X)
+        # A weak term that a few rows in a tail decide would explode in others, so it is winsorised.
+        extremes = min(_EXTREMES, int(training.sum()) // 100)
+        for k in np.flatnonzero(~learnt.firm):
+            bounds = np.sort(self._terms[k, training])[[extremes, -1 - extremes]]
+            np.clip(self._terms[k], *bounds, out=self._terms[k])
         self._supports = players.holding(basis.supports(learnt.terms))
         self._size, roots = rows[training].size, rows[training].roots
         self._weights = np.zeros(len(training))  # The other rows weigh nothing in a fit.
@@ -141,7 +150,7 @@ class _Block:
 
     def predictor(self) -> Predictor:
         """The fit of the outputs themselves, even if an event is analysed."""
-        basis, terms, needed, inputs, network = self._learnt
+        basis, terms, needed, _, inputs, network = self._learnt
         regressions, X = self._on_terms([needed]), self._rows.X
         coefficients = regressions.solve(self._cross[:, None])
         if network is not None:
@@ -152,9 +161,8 @@ class _Block:
         # A label that these rows lack must not be taken for another one.
         box[:, basis.categorical | np.isnan(box[0])] = [[-np.inf], [np.inf]]
         bounds = np.array([self._y.min(axis=1), self._y.max(axis=1)])
-        kept = [term for term, keep in zip(terms, needed, strict=True) if keep]
         lean = replace(basis, laws=[])
-        return Predictor(lean, kept, coefficients[:, 0, needed], inputs, network, box, bounds)
+        return Predictor(lean, terms, coefficients[:, 0], inputs, network, box, bounds)
 
     def _crossed(self, values: Floats) -> Floats:
         """The products of `values` (..., rows) with the terms, over the training rows."""

@@ -1,6 +1,7 @@
 """What a fold learns from its training rows: terms for every subset, and perhaps a network."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +33,23 @@ _BEYOND_CHANCE = 60  # Selection lowers the deviance of pure noise by less.
 class Learnt(NamedTuple):
     """`needed` marks the `terms` that fit the outputs; the others serve only the subsets.
 
-    The `network` reads the basis functions that `inputs` numbers.
+    `firm` marks those that are linear or beyond doubt, and so can be trusted in the far tails. The
+    `network` reads the basis functions that `inputs` numbers.
     """
 
     basis: Basis
     terms: list[Term]
     needed: Bools
+    firm: Bools
     inputs: list[int]
     network: Network | None
+
+    def for_prediction(self) -> "Learnt":
+        """Only the needed terms, each taken as it is."""
+        every = np.ones(self.needed.sum(), bool)
+        return self._replace(
+            terms=list(compress(self.terms, self.needed)), needed=every, firm=every
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +94,7 @@ def learn(basis: Basis, rows: Rows, players: Players, network: bool) -> Learnt:
     terms, needed, left = dict[Term, None](), dict[Term, float](), outputs * rows.roots
     most = int(np.clip(_MOST_VALUES / len(rows.X), MOST_TERMS / 2, MOST_TERMS))
     selected: Selected | None = None
+    firm: set[Term] = {(), *((f,) for f in basis.plain)}
     for _ in range(min(len(outputs), _MOST_TARGETS)):
         target = _leading_direction(left) @ outputs
         if selected and not _is_missed(selected, needed, target * rows.roots):
@@ -91,6 +102,8 @@ def learn(basis: Basis, rows: Rows, players: Players, network: bool) -> Learnt:
         selected = select_expansion(basis, rows.with_y(target), _NEGLIGIBLE / rows.size, most)
         terms |= dict.fromkeys(subset_terms(selected, players))
         basis, needed = selected.selector.basis, needed | dict.fromkeys(selected.terms, 0.0)
+        evidence = np.square(selected.fit.coefficients) / selected.fit.inverse.diagonal()
+        firm.update(compress(selected.terms, evidence > _BEYOND_CHANCE * selected.fit.noise))
         if len(outputs) > 1:
             span = selected.selector.fit(needed, target).orthonormal
             left -= left @ span.T @ span
@@ -98,7 +111,8 @@ def learn(basis: Basis, rows: Rows, players: Players, network: bool) -> Learnt:
     room = max(int(rows.size) // 3, len(selected.terms))
     kept = list(dict.fromkeys([*needed, *terms]))[:room]
     inputs, fitted = _network(selected) if network and len(outputs) == 1 else ([], None)
-    return Learnt(basis, kept, np.array([term in needed for term in kept]), inputs, fitted)
+    marks = np.array([[term in needed, term in firm] for term in kept])
+    return Learnt(basis, kept, marks[:, 0], marks[:, 1], inputs, fitted)
 
 
 def _leading_direction(values: Floats) -> Floats:

@@ -88,9 +88,8 @@ def regress(
                 done.append(result)
                 bar.update(1)
             elements = from_totals(reduce(Totals.plus, (fold.totals for fold in done)), weights)
-            out_of_fold[np.ix_(batch, folds.source)] = fitted = sum(fold.fitted for fold in done)
-            residuals = work.targets(batch) - fitted
-            for k, fold in enumerate(done if event is not None else []):  # Those fit the indicator.
+            residuals = work.targets(batch) - sum(fold.fitted for fold in done)
+            for k, fold in enumerate(done):
                 left_out = folds.replicate % folds.count == k
                 values = fold.predictor(folds.rows.X[left_out])
                 out_of_fold[np.ix_(batch, folds.source[left_out])] = values.T

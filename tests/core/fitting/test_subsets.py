@@ -103,6 +103,16 @@ def test_no_fit_leaves_the_range_of_the_output():
     assert elements_of(Rows.plain(X, y[None])).fit.misfit[0] < 0.1
 
 
+def test_weak_terms_do_not_explode_in_long_tails():
+    ratios = []
+    for seed in range(6):
+        X = np.exp(0.6 * (normals(600, 5, seed) + normals(600, 1, 100 + seed)))
+        mean = np.minimum(X[:, 0] * X[:, 1], X[:, 2] + X[:, 3])
+        noise = 0.6 * mean.std() * normals(1, 600, 200 + seed)[0]
+        ratios.append(elements_of(Rows.plain(X, (mean + noise)[None])).table[0, 0, 0] / noise.var())
+    assert np.mean(ratios) < 1.4  # Unclipped, they leave about 1.8 times the noise.
+
+
 def test_a_threshold_across_the_axes():
     X = normals(1500, 4)
     found = elements_of(Rows.plain(X, 1.0 * (X.sum(axis=1) > 0)[None]), noise=False)
