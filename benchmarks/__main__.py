@@ -16,6 +16,7 @@ BENCHMARKS = {
     "draws": ["draws.main"],
     "small": ["small_job.main"],
     "sobol": ["versus_r_sobol.main"],
+    "designs": ["versus_r_designs.main"],
     "search": ["search.compiling", "search.main"],
     "compiling": ["search.compiling"],
     "scaling": ["scaling.main"],
