@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.special import betainc
 
 from .types import Bools, Floats, Ints
 
@@ -71,6 +70,8 @@ class AdditiveFit:
 
     def test(self, y: Floats) -> tuple[Floats, Floats]:
         """For each output's ranks, the share that the fit misses, and the p-value of its F test."""
+        from scipy.special import betainc  # This import takes longer than a small job does.
+
         (n, k), scores = self._basis.shape, _standard(_ranks(y[self._rows]))
         missed = np.clip(1 - np.square(self._basis.T @ scores).sum(axis=0) / n, 0, 1)
         return missed, betainc((n - 1 - k) / 2, k / 2, missed) if 0 < k < n - 1 else missed * 0 + 1
