@@ -182,6 +182,15 @@ def test_more_doubts_than_fit_at_once_are_all_settled():
     np.testing.assert_array_equal(found, [inside, inside - 80, inside - 1])
 
 
+@pytest.mark.parametrize("n_queries", [100, 3000])
+def test_more_candidates_than_a_whole_batch_has_room_for(n_queries):
+    """All labels differ, so every other row is as near as any, and the lowest rows win."""
+    space = Space(np.arange(3000.0)[:, None], np.ones(1, bool), np.ones(1), Rounding.ROOT)
+    rows = np.arange(2, n_queries)
+    found = space.nearest(Search(np.arange(1), rows), 3)
+    np.testing.assert_array_equal(found, [rows, 0 * rows, 0 * rows + 1])
+
+
 def test_only_a_process_that_compiles_says_so(tmp_path):
     code = (
         "import numpy as np; from pysensitivity.core.search import tree\n"
@@ -211,7 +220,7 @@ def test_compiling_leaves_the_garbage_collector_as_it_was_even_if_it_fails(tmp_p
 def test_equal_rows_become_one_point():
     """This is why a binary column does not make the search quadratic."""
     values = np.random.default_rng(0).integers(2, size=(2, 100_000)).astype(float)
-    tree = build_tree(values, np.arange(2), np.ones(2), 2, merge=True)
+    tree = build_tree(values, values.astype(np.int32), np.arange(2), np.ones(2), 2, merge=True)
     assert len(tree.first) - 1 == 4
     for point in range(4):
         rows = tree.rows[tree.first[point] : tree.first[point + 1]]
@@ -243,7 +252,7 @@ def test_extended_sum_keeps_what_a_double_drops():
 def test_the_vector_instructions_are_in_use():
     from pysensitivity.core.search import query, vectors
 
-    assert query.boxes_within is vectors.boxes_within
+    assert query.queries_within is vectors.queries_within
 
 
 WITHOUT_INTERNALS = """
@@ -261,7 +270,7 @@ space = Space(values, np.arange(3) == 2, np.full(3, 0.01), Rounding.ROOT)
 nearest = space.nearest(Search(np.arange(3), np.arange(2500)), 4)
 values[:, 2] *= 0.1
 expected = np.square(values[:, None] - values).sum(axis=2).argsort(axis=1)[:, :4]
-assert lanes.boxes_within.signatures and (np.sort(nearest.T) == np.sort(expected)).all()
+assert lanes.queries_within.signatures and (np.sort(nearest.T) == np.sort(expected)).all()
 """
 
 

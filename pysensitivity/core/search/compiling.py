@@ -12,19 +12,18 @@ from numba.core import event
 from .. import jit
 
 
-def kernel(*, inner: bool = False) -> Callable[[jit.F], jit.F]:
+def kernel(*, inner: bool = False, prune: bool = False) -> Callable[[jit.F], jit.F]:
     """`jit.kernel` for a function that neither creates nor returns an array.
 
     numba then need not count references, which is most of the code that it would generate. An
     `inner` kernel is called only by other kernels, so it gets no entry point for Python either.
+    With `prune`, numba runs the further passes that drop a branch whose argument is None.
     """
-
-    wanted = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
+    wanted = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": not prune}
+    wanted |= {"no_cpython_wrapper": inner, "forceinline": inner}
     # These options are not public, and only save time, so any that numba has dropped are left out.
     known = getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None)
-    options = {
-        key: x for key, x in (wanted | {"forceinline": inner}).items() if hasattr(known, key)
-    }
+    options = {key: x for key, x in wanted.items() if hasattr(known, key)}
 
     def decorate(function: jit.F) -> jit.F:
         compiled = jit.kernel()(function)

@@ -1,4 +1,4 @@
-"""Squared distances to 32 points or boxes at once.
+"""Squared distances from a query to 32 points at once, and from 32 queries to a box.
 
 Points are stored in *chunks*: arrays of shape (chunks, columns, LANES), padded with NaN.
 `vectors.py` has these functions as vector instructions, which take their place. Those need parts
@@ -18,37 +18,45 @@ LANES = 1 << LANE_BITS
 
 
 @kernel()
-def boxes_within(
-    low: Any, high: Any, chunk: int, metric: Any, limit: float, out: Any, slot: int
-) -> int:
-    """Put the squared distances to a chunk in `out[slot]`; return a bit for each within `limit`.
+def _distance(centre: Any, low: Any, high: Any, metric: Any) -> float:
+    """From `centre` to the box with the corners `low` and `high`, by a `ties.Metric`."""
+    (columns, weights, n_real), total = metric, 0.0
+    for j, column in enumerate(columns):
+        term = (centre[j] - np.maximum(low[column], min(centre[j], high[column]))) ** 2
+        total += weights[j] if j >= n_real and term > 0 else term
+    return total
 
-    `metric` is (columns, weights, n_real, query). The first `n_real` columns add their squared
-    difference from `query`, and the others add their weight where they differ from it.
+
+@kernel()
+def points_within(
+    points: Any, chunk: int, metric: Any, centres: Any, q: int, limit: float, out: Any
+) -> int:
+    """A bit for each point of a chunk within `limit` of query `q`. `out[q]` gets the distances.
+
+    `centres` has a column for each query, and a row for each column of the metric.
     """
-    (columns, weights, n_real, query), bits = metric, 0
+    bits = 0
     for lane in range(LANES):
-        total = 0.0
-        for j, column in enumerate(columns):
-            nearest = np.maximum(low[chunk, column, lane], min(query[j], high[chunk, column, lane]))
-            term = (query[j] - nearest) ** 2
-            total += weights[j] if j >= n_real and term > 0 else term
-        out[slot, lane] = total
-        bits |= int(total <= limit) << lane
+        point = points[chunk, :, lane]
+        out[q, lane] = _distance(centres[:, q], point, point, metric)
+        bits |= int(out[q, lane] <= limit) << lane
     return bits
 
 
 @kernel()
-def points_within(points: Any, chunk: int, metric: Any, limit: float, out: Any) -> int:
-    """As `boxes_within`, for points, writing to `out[0]`."""
-    return boxes_within(points, points, chunk, metric, limit, out, 0)
+def queries_within(boxes: Any, box: int, metric: Any, centres: Any, limits: Any) -> int:
+    """A bit for each query that is within its limit of one box."""
+    bits, low, high = 0, boxes[box, :, 0], boxes[box, :, 1]
+    for q in range(LANES):
+        bits |= int(_distance(centres[:, q], low, high, metric) <= limits[q]) << q
+    return bits
 
 
 @kernel()
-def next_above(values: Any, floor: float) -> float:
-    """The smallest of `values[0]` that exceeds `floor`, or infinity."""
+def next_above(values: Any, row: int, floor: float) -> float:
+    """The smallest of `values[row]` that exceeds `floor`, or infinity."""
     least = np.inf
-    for value in values[0]:
+    for value in values[row]:
         least = value if floor < value < least else least
     return least
 
@@ -61,5 +69,5 @@ def lowest_bit(bits: int) -> int:
 
 with suppress(ImportError, AttributeError):
     _vectors = import_module(".vectors", __package__)
-    boxes_within, points_within = _vectors.boxes_within, _vectors.points_within
+    points_within, queries_within = _vectors.points_within, _vectors.queries_within
     next_above, lowest_bit = _vectors.next_above, _vectors.lowest_bit

@@ -1,115 +1,162 @@
-"""The fast pass over the tree. It answers most queries, and lists the rest for `ties`."""
+"""The fast pass over the tree. It answers most queries, and lists the rest for `ties`.
+
+Up to 32 queries walk the tree together. A query by itself would spend most of its time on branches
+that the processor cannot predict, such as whether a chunk holds a nearer point. In a batch those
+outcomes are noted down without a branch, and the work of several queries overlaps.
+"""
 
 import threading
+from typing import Any
 
 import numpy as np
 
 from ..types import Floats, Ints
 from .compiling import kernel
-from .lanes import LANE_BITS, LANES, boxes_within, lowest_bit, next_above, points_within
+from .lanes import LANE_BITS, LANES, lowest_bit, next_above, points_within, queries_within
 from .ties import Doubts, Metric, insert_sorted, widen
 from .tree import Tree, empty_chunks
 
-_LANE = LANES - 1
-_ALL_LANES = (1 << LANES) - 1
-_MAX_LEVELS = 12
+_MOST_LEVELS = 8
 
-Path = tuple[Floats, Ints, Ints]
-"""For each level of the tree: the distances to a node's children, that node, and a bit for each
-child that is still to be visited. Level 0 has the distances to the points of a chunk."""
+# numba need not test an unsigned index for wrapping round, but a variable must keep to one kind.
+# Type checkers should take both for plain integers.
+_unsigned: Any = np.uint32
+_signed: Any = np.int64
+
+# The state of a batch. As one record, it has sizes that the compiler knows, and Python hands over a
+# single pointer.
+_STATE = np.dtype(
+    [
+        ("limits", np.float64, LANES),  # For each query, the distance beyond which nothing matters,
+        ("homes", np.uint32, LANES),  # its own chunk,
+        ("starts", np.uint32, LANES),  # where its sorted candidates start,
+        ("ends", np.uint32, LANES),  # where they end,
+        ("chunks", np.uint32, LANES),  # the chunk that it measured last,
+        ("nears", np.uint32, LANES),  # and a bit for each point there that is within its limit.
+        ("pending", np.uint32, _MOST_LEVELS * LANES),  # The boxes to come, as box * 8 + level.
+    ]
+)
+_THIS_THREAD = threading.local()
+
+Batch = tuple[np.ndarray, Floats, Floats]
+"""One record of `_STATE`, the queries' values (columns, queries), and each query's distances to
+the points of its last chunk (queries, points)."""
 
 
-class _OwnPath(threading.local):
-    """Each thread keeps one path for all its searches, since aligning a new one takes long."""
-
-    def __init__(self) -> None:
-        node, pending = np.empty(_MAX_LEVELS, np.int64), np.empty(_MAX_LEVELS, np.int64)
-        self.path: Path = empty_chunks(1, _MAX_LEVELS)[0], node, pending
-
-
-this_thread = _OwnPath()
+def own_batch(columns: int) -> Batch:
+    """Each thread keeps its working space, since making it takes as long as a small search."""
+    batch = getattr(_THIS_THREAD, "batch", None)
+    if batch is None or len(batch[1]) < columns:
+        batch = np.empty(1, _STATE), empty_chunks(1, columns)[0], empty_chunks(1, LANES)[0]
+        _THIS_THREAD.batch = batch
+    return batch
 
 
 @kernel()
 def query_tree(
-    tree: Tree, metric: Metric, queries: Ints, turns: Ints, out: Ints, doubts: Doubts, path: Path
+    tree: Tree,
+    metric: Metric,
+    queries: Ints,
+    turns: Ints,
+    width: int,
+    out: Ints,
+    doubts: Doubts,
+    batch: Batch,
 ) -> tuple[int, int]:
     """For each t in `turns`, write the rows nearest to row `queries[t]` in `out[:, t]`.
 
-    Every query is itself a point of the tree, so the walk starts in its own chunk and climbs,
-    entering only the boxes that could still hold one of the k nearest. A query whose nearest rows
-    may be tied goes to `doubts` instead. Return the number of turns that were taken before
-    `doubts` ran out of space, and the number of doubts.
+    A query whose nearest rows may be tied goes to `doubts` instead. A batch has at most `width`
+    queries, which share the free space in `doubts` for their candidates. Return the number of turns
+    that were taken before that space ran out, and the number of doubts.
     """
-    points, first, rows, place, low, high, levels = tree
-    columns, _, _, query = metric
+    points, first, rows, place, boxes, levels = tree
+    columns, _, _ = metric
     cases, distances, candidates = doubts
-    gaps, node, pending = path
-    k, n_doubts = len(out), 0
-    start = k - k  # A literal 0 would make numba compile insert_sorted a second time.
+    states, centres, gaps = batch
+    state = states[0]
+    limits, homes, starts, ends = state.limits, state.homes, state.starts, state.ends
+    chunks, nears, pending = state.chunks, state.nears, state.pending
+    k, n_doubts, done, used = len(out), 0, 0, 0
 
-    for done in range(len(turns)):
-        if start + len(first) > len(candidates):
-            return done, n_doubts
-        turn = turns[done]
-        query_point = place[queries[turn]]
-        home = query_point >> LANE_BITS
-        for j in range(len(columns)):
-            query[j] = points[home, columns[j], query_point & _LANE]
-        limit = 0.0
-        if first[query_point + 1] - first[query_point] < k:
-            points_within(points, home, metric, limit, gaps)
-            for _i in range(k - 1 if k <= LANES else LANES):
-                limit = next_above(gaps, limit)
-        limit = widen(limit)
-
-        stop, chunk, level, top = start, home, 1, 0
-        while chunk >= 0:
-            near = points_within(points, chunk, metric, limit, gaps)
-            while near:
-                lane = lowest_bit(near)
-                near &= near - 1
-                gap = gaps[0, lane]
-                if gap <= limit:
-                    insert_sorted(distances, candidates, start, stop, gap, chunk * LANES + lane)
-                    stop += 1
-                    if stop - start >= k:
-                        bound = widen(distances[start + k - 1])
-                        limit = bound if bound < limit else limit
-                        while distances[stop - 1] > limit:
-                            stop -= 1
-
-            if len(levels) == 0:
-                chunk = chunk + 1 if chunk + 1 < len(points) else 0
-                chunk = -1 if chunk == home else chunk
-                continue
-            chunk = -1
-            while chunk < 0 and level <= len(levels):
-                if level > top:  # Climb, and look at all but the branch that we came from.
-                    branch = home >> (LANE_BITS * top)
-                    top, child, allowed = level, branch >> LANE_BITS, ~(1 << (branch & _LANE))
-                elif pending[level] == 0:
-                    level += 1
-                    continue
-                else:
-                    lane = lowest_bit(pending[level])
-                    pending[level] &= pending[level] - 1
-                    if gaps[level, lane] > limit:
-                        continue
-                    child, allowed = node[level] * LANES + lane, _ALL_LANES
-                    if level == 1:
-                        chunk = child
-                        continue
-                    level -= 1
-                node[level], at = child, levels[level - 1] + child
-                pending[level] = allowed & boxes_within(low, high, at, metric, limit, gaps, level)
-
-        for i in range(start, start + k):
-            point = candidates[i]
-            repeated = first[point + 1] - first[point] > 1
-            if repeated or (i + 1 < stop and distances[i + 1] <= widen(distances[i])):
-                cases[n_doubts, 0], cases[n_doubts, 1], cases[n_doubts, 2] = turn, start, stop
-                n_doubts, start = n_doubts + 1, stop
+    while done < len(turns) and used + len(first) <= len(candidates):
+        # Gather the queries of one chunk, or of any if there are no boxes to share. A query is
+        # itself a point of the tree, so its own chunk gives a first limit.
+        size, room = 0, (len(candidates) - used) // width
+        while size < width and done + size < len(turns):
+            point = _unsigned(place[queries[turns[done + size]]])
+            homes[size] = home = point >> LANE_BITS
+            if len(levels) and home != homes[0]:
                 break
-            out[i - start, turn] = rows[first[point]]
-    return len(turns), n_doubts
+            for j in range(len(columns)):
+                centres[j, size] = points[home, _unsigned(columns[j]), point & (LANES - 1)]
+            limit = 0.0
+            if first[point + 1] - first[point] < k:
+                points_within(points, home, metric, centres, size, limit, gaps)
+                for _i in range(k - 1 if k <= LANES else LANES):
+                    limit = next_above(gaps, size, limit)
+            starts[size] = ends[size] = used + size * room
+            limits[size], size = widen(limit), size + 1
+        everyone = (1 << size) - 1
+
+        # Walk the tree. Each query that is `asking` measures the chunk `shift` places from its own.
+        # Tied points are listed in the order of these visits, so seeded results depend on it.
+        pending[0], depth, shift = len(levels) - 2, 1, -1
+        while depth:
+            if len(levels):
+                depth -= 1
+                level, box = pending[depth] & 7, pending[depth] >> 3
+                asking = queries_within(boxes, levels[level] + box, metric, centres, limits)
+                asking, shift = asking & everyone, _signed(box) - homes[0]
+                if asking and level:  # The child that holds the queries goes on top of the others.
+                    own = _signed(homes[0] >> (LANE_BITS * (level - 1)))
+                    for child in range(box * LANES + LANES - 1, box * LANES - 1, -1):
+                        pending[depth] = child * 8 + level - 1
+                        depth += (child != own) & (child < levels[level] - levels[level - 1])
+                    pending[depth] = own * 8 + level - 1
+                    depth += own >> LANE_BITS == box
+                    continue
+            else:
+                asking, shift, depth = everyone, shift + 1, shift + 2 < len(points)
+            hits = 0
+            while asking:
+                q = lowest_bit(asking)
+                asking &= asking - 1
+                chunk = homes[q] + shift
+                chunks[q] = chunk = chunk - len(points) * (chunk >= len(points))
+                nears[q] = near = points_within(points, chunk, metric, centres, q, limits[q], gaps)
+                hits |= (near != 0) << q
+            while hits:
+                q = lowest_bit(hits)
+                hits &= hits - 1
+                start, end, near = _signed(starts[q]), _signed(ends[q]), _signed(nears[q])
+                if end + LANES > start + room:
+                    return done, n_doubts
+                while near:
+                    lane = lowest_bit(near)
+                    near &= near - 1
+                    point = chunks[q] * LANES + lane
+                    insert_sorted(distances, candidates, start, end, gaps[q, lane], point)
+                    end += 1
+                if end - start >= k:
+                    bound = widen(distances[start + k - 1])
+                    limits[q] = limit = bound if bound < limits[q] else limits[q]
+                    while distances[end - 1] > limit:
+                        end -= 1
+                ends[q] = end
+
+        # Read off each answer, unless a tie may decide it.
+        for q in range(size):
+            turn, start, end = turns[done + q], starts[q], ends[q]
+            for i in range(k):
+                at, point = start + i, _unsigned(candidates[start + i])
+                repeated = first[point + 1] - first[point] > 1
+                if repeated or (at + 1 < end and distances[at + 1] <= widen(distances[at])):
+                    cases[n_doubts, 0], cases[n_doubts, 1] = turn, used
+                    for j in range(start, end):
+                        distances[used], candidates[used] = distances[j], candidates[j]
+                        used += 1
+                    cases[n_doubts, 2], n_doubts = used, n_doubts + 1
+                    break
+                out[i, turn] = rows[first[point]]
+        done += size
+    return done, n_doubts

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..parallel import Cancellation, default_threads, share_out
 from ..types import Bools, Floats, Ints
-from .query import query_tree, this_thread
+from .lanes import LANES
+from .query import own_batch, query_tree
 from .ties import Doubts, Metric, Rounding, round_exactly, settle, shortlist
 from .tree import Tree, build_tree, flat_tree
 
@@ -51,8 +52,10 @@ class Space:
         self.values = np.add(values.T, 0.0, order="C")
         self.categorical, self.weights, self.rounding = categorical, weights, rounding
         self._kinds = categorical.tolist()
-        repeats = [np.unique(column, return_counts=True)[1].max() for column in self.values]
-        self._repetitive = np.array(repeats) > _FEW_REPEATS
+        self._ranks = np.empty(self.values.shape, np.int32)
+        for ranks, column in zip(self._ranks, self.values, strict=True):
+            ranks[:] = np.unique(column, return_inverse=True)[1]
+        self._repetitive = np.array([np.bincount(x).max() > _FEW_REPEATS for x in self._ranks])
         self._flat = flat_tree(self.values)
 
     def nearest(
@@ -63,36 +66,36 @@ class Space:
         For each query that a tie decides, `drawn` gets a random choice among the tied rows.
         """
         queries, n = np.array(search.queries, np.int64), self.values.shape[1]
-        columns, summed, n_real = self._real_first(search.columns)
+        columns, n_real = self._real_first(search.columns)
         d, weights = len(columns), self.weights[columns]
         turns: Ints
         if len(queries) < _TREE_QUERIES:
             tree, turns = self._flat, np.arange(len(queries), dtype=np.int64)
         else:
             merge = bool(self._repetitive[columns].all())
-            tree = build_tree(self.values, columns, weights, n_real, merge)
+            tree = build_tree(self.values, self._ranks, columns, weights, n_real, merge)
             columns, turns = np.arange(d, dtype=np.int64), self._turns(tree, queries)
-        metric, path = (columns, weights, n_real, np.empty(d)), this_thread.path
+        metric, batch, width = (columns, weights, n_real), own_batch(d), LANES
         out, cases = np.empty((k, len(queries)), np.int32), np.empty((len(queries), 3), np.int64)
         doubts = Doubts(cases, np.empty(n + _CANDIDATES), np.empty(n + _CANDIDATES, np.int64))
         step = max(1, _SLICE_WORK // (n * d + 16 * k * k))
         while len(turns):
             if stop is not None:
                 stop.check()
-            done, count = query_tree(tree, metric, queries, turns[:step], out, doubts, path)
+            done, count = query_tree(tree, metric, queries, turns[:step], width, out, doubts, batch)
+            if not done:  # So many points are tied that fewer queries must share the space.
+                width //= 2
             turns = turns[done:]
             if count:
                 left = Doubts(cases[:count], doubts.distances, doubts.candidates)
-                self._settle(search, tree, metric, summed, left, out, drawn)
+                self._settle(search, tree, metric, left, out, drawn)
         return out
 
-    def _real_first(self, columns: Ints) -> tuple[Ints, list[int], int]:
-        """The columns as the fast pass wants them, where each went, and how many are real."""
+    def _real_first(self, columns: Ints) -> tuple[Ints, int]:
+        """The columns as the fast pass wants them, and how many are real."""
         listed = columns.tolist()
-        kinds = [self._kinds[j] for j in listed]
-        moved = sorted(range(len(listed)), key=kinds.__getitem__)
-        places = sorted(range(len(listed)), key=moved.__getitem__)
-        return np.array([listed[i] for i in moved], np.int64), places, kinds.count(False)
+        real = [j for j in listed if not self._kinds[j]]
+        return np.array(real + [j for j in listed if self._kinds[j]], np.int64), len(real)
 
     def _turns(self, tree: Tree, queries: Ints) -> Ints:
         """Queries that take their turns in the order of the tree share the processor's cache."""
@@ -104,19 +107,20 @@ class Space:
         search: Search,
         tree: Tree,
         metric: Metric,
-        summed: list[int],
         doubts: Doubts,
         out: Ints,
         drawn: Ints,
     ) -> None:
-        """Answer the queries in `doubts`. The terms of a distance add up in the order `summed`."""
+        """Answer the queries in `doubts`. The terms of a distance add up in the search's order."""
         k, tied = len(out), np.empty(len(doubts.cases), bool)
         shortlist(tree.first, doubts, k, tied)
         tolerant = self.rounding == Rounding.TOLERANT
         if not tolerant:
             owners = tree.place[search.queries[doubts.cases[:, 0]]]
             extended = self.rounding == Rounding.EXTENDED or None
-            round_exactly(tree.points, owners, metric, np.array(summed, np.int64), extended, doubts)
+            moved = self.categorical[search.columns].argsort(kind="stable")
+            summed, terms = moved.argsort().astype(np.int64), np.empty(len(moved))
+            round_exactly(tree.points, owners, metric, summed, extended, doubts, terms)
         ranks = _NO_RANKS if search.ranks is None else search.ranks
         keys = _NO_KEYS if search.keys is None else search.keys
         room = np.empty(k + 1), np.empty(k + 1, np.int64)

@@ -14,8 +14,8 @@ from .compiling import kernel
 from .extended import extended_sum
 from .lanes import LANE_BITS, LANES
 
-Metric = tuple[Ints, Floats, int, Floats]
-"""Columns (the real ones first), their weights, how many are real, and the query's values."""
+Metric = tuple[Ints, Floats, int]
+"""Columns (the real ones first), their weights, and how many are real."""
 
 
 class Rounding(IntEnum):
@@ -74,7 +74,7 @@ def shortlist(first: Ints, doubts: Doubts, k: int, tied: Bools) -> None:
         cases[case, 2], tied[case] = end, total > k
 
 
-@kernel()
+@kernel(prune=True)
 def round_exactly(
     points: Floats,
     owners: Ints,
@@ -82,14 +82,15 @@ def round_exactly(
     summed: Ints,
     extended: bool | None,
     doubts: Doubts,
+    terms: Floats,
 ) -> None:
     """Sort each case's points again, by their distances as `Rounding.ROOT` or `EXTENDED` has them.
 
-    `owners` has each case's own point, and `summed` the order in which the terms are added.
+    `owners` has each case's own point, and `summed` the order in which the `terms` are added.
     `extended` is True or None, since numba leaves out a branch only if it tests for None.
     """
     cases, distances, candidates = doubts
-    columns, weights, n_real, terms = metric
+    columns, weights, n_real = metric
     zero = n_real - n_real  # A literal 0 would make numba compile extended_sum a second time.
     for case in range(len(cases)):
         query_point, start = owners[case], cases[case, 1]

@@ -9,15 +9,17 @@ from .compiling import kernel
 from .lanes import LANE_BITS, LANES
 
 _SPREAD_SAMPLE = 16
+_ROW = (1 << 32) - 1  # Masking an index with this also shows numba that it is not negative.
 
 
 class Tree(NamedTuple):
     """Points in chunks, the rows that lie on each, and the boxes round them.
 
     Point i is lane i % LANES of chunk i // LANES, and stands for `rows[first[i]:first[i + 1]]`, in
-    ascending order; `place` is each row's point. Level 1 has a box for each chunk of points, level
-    2 a box for each chunk of level 1, and so on. Level l starts at chunk `levels[l - 1]` of `low`
-    and `high`. With no levels, the points are in any order and a search scans them all.
+    ascending order; `place` is each row's point. `boxes` (boxes, columns, 2) has the least and the
+    greatest values in each box. Level 0 has a box round each chunk, level 1 a box round each LANES
+    boxes of level 0, and so on up to a single box. Level l is `boxes[levels[l]:levels[l + 1]]`.
+    With no levels, the points are in any order and a search scans them all.
 
     Every integer has 64 bits, which is not the default of NumPy 1 on Windows.
     """
@@ -26,8 +28,7 @@ class Tree(NamedTuple):
     first: Ints
     rows: Ints
     place: Ints
-    low: Floats
-    high: Floats
+    boxes: Floats
     levels: Ints
 
 
@@ -46,45 +47,44 @@ def flat_tree(values: Floats) -> Tree:
     for j in range(p):
         padded = np.pad(values[j], (0, -n % LANES), constant_values=np.nan)
         points[:, j] = padded.reshape(-1, LANES)
-    first, none = np.arange(n + 1, dtype=np.int64), empty_chunks(0, p)
-    return Tree(points, first, first[:-1], first[:-1], none, none, np.empty(0, np.int64))
+    first = np.arange(n + 1, dtype=np.int64)
+    return Tree(points, first, first[:-1], first[:-1], np.empty((0, p, 2)), np.empty(0, np.int64))
 
 
-def build_tree(values: Floats, columns: Ints, weights: Floats, n_real: int, merge: bool) -> Tree:
-    """The tree on `columns` of `values`. With `merge`, equal rows become one point."""
+def build_tree(
+    values: Floats, ranks: Ints, columns: Ints, weights: Floats, n_real: int, merge: bool
+) -> Tree:
+    """The tree on `columns` of `values`. With `merge`, equal rows become one point.
+
+    `ranks` (int32) numbers the distinct values of each column in ascending order.
+    """
     n, d = values.shape[1], len(columns)
-    rows = np.arange(n, dtype=np.int64)
+    order = rows = np.arange(n, dtype=np.int64)
     if merge:
         table = np.full(1 << (2 * n).bit_length(), -1, np.int64)
         leader = np.empty(n, np.int64)
         _first_equal_row(values.view(np.uint64), columns, table, leader)
         order = rows[leader == rows]
-    else:
-        order = rows
-    leaves, boxes, starts = _layout(len(order))
-    chunks, levels = empty_chunks(leaves + 2 * boxes, d), np.array(starts, np.int64)
-    points, low, high = chunks[:leaves], chunks[leaves : leaves + boxes], chunks[leaves + boxes :]
-    place = np.empty(n, np.int64)
-    stack = np.empty((128, 2), np.int64)
-    _order_points(values, columns, weights, n_real, order, np.empty(len(order)), stack)
-    _fill_chunks(values, columns, order, place, points, low, high, levels)
+    starts = _levels(len(order))
+    points, boxes = empty_chunks(starts[1], d), np.empty((starts[-1], d, 2))
+    place, levels = np.empty(n, np.int64), np.array(starts, np.int64)
+    _order_points(values, ranks, columns, weights, n_real, order, np.empty((128, 2), np.int64))
+    _fill_chunks(values, columns, order, place, points, boxes, levels)
     if not merge:
-        return Tree(points, np.arange(n + 1, dtype=np.int64), order, place, low, high, levels)
+        return Tree(points, np.arange(n + 1, dtype=np.int64), order, place, boxes, levels)
     place = place[leader]
     first = np.concatenate([[0], np.cumsum(np.bincount(place))], dtype=np.int64)
     _list_rows(place, first.copy(), rows)
-    return Tree(points, first, rows, place, low, high, levels)
+    return Tree(points, first, rows, place, boxes, levels)
 
 
-def _layout(count: int) -> tuple[int, int, list[int]]:
-    """For so many points: their chunks, the chunks of boxes, and where each level starts."""
-    leaves = size = -(-count // LANES)
-    boxes, starts = 0, []
-    while size > 1:
-        size = -(-size // LANES)
-        starts.append(boxes)
-        boxes += size
-    return leaves, boxes, starts
+def _levels(count: int) -> list[int]:
+    """Where each level of boxes starts for so many points, and where the last one ends."""
+    starts = [0]
+    while count > 1 or len(starts) == 1:
+        count = -(-count // LANES)
+        starts.append(starts[-1] + count)
+    return starts
 
 
 @kernel()
@@ -117,48 +117,42 @@ def _list_rows(place: Ints, cursor: Ints, rows: Ints) -> None:
         cursor[place[row]] += 1
 
 
-@kernel(inner=True)
-def _partition(keys: Floats, order: Ints, start: int, stop: int, pivot: float, ties: bool) -> Any:
-    """Move keys below `pivot` (or equal, with `ties`) to the front, with no branch."""
-    edge = np.uint64(start)
-    for i in range(np.uint64(start), np.uint64(stop)):
-        key, row = keys[i], order[i]
-        keys[i], order[i] = keys[edge], order[edge]
-        keys[edge], order[edge] = key, row
-        edge += np.uint64((key < pivot) | (ties & (key == pivot)))
-    return np.int64(edge)
-
-
 @kernel()
 def _order_points(
     values: Floats,
+    ranks: Ints,
     columns: Ints,
     weights: Floats,
     n_real: int,
     order: Ints,
-    keys: Floats,
     stack: Ints,
 ) -> None:
-    """Halve `order` along its widest column again and again, cutting only between nodes."""
+    """Halve `order` along its widest column again and again, cutting only between nodes.
+
+    Meanwhile the upper half of each entry holds the row's rank in that column. Moving one integer
+    takes half as long as moving a value and a row.
+    """
     stack[0, 0], stack[0, 1], depth = 0, len(order), 1
     seed = np.uint64(1)
     while depth:
         depth -= 1
-        start, stop = stack[depth, 0], stack[depth, 1]
+        start, stop = stack[depth, 0] & _ROW, stack[depth, 1]
         if stop - start <= LANES:
             continue
         widest, column = -1.0, 0
         for j in range(len(columns)):
-            least, most = np.inf, -np.inf
-            for i in range(start, stop, (stop - start) // _SPREAD_SAMPLE):
-                value = values[columns[j], order[i]]
+            least, most, i = np.inf, -np.inf, start
+            while i < stop:
+                value = values[columns[j] & _ROW, order[i] & _ROW]
                 least = value if value < least else least
                 most = value if value > most else most
+                i += ((stop - start) // _SPREAD_SAMPLE) & _ROW
             spread = (most - least) * (most - least) if j < n_real else weights[j] * (most > least)
             if spread > widest:
                 widest, column = spread, columns[j]
         for i in range(start, stop):
-            keys[i] = values[column, order[i]]
+            row = order[i] & _ROW
+            order[i] = (ranks[column, row] << 32) | row
         unit = LANES
         while unit * LANES < stop - start:
             unit *= LANES
@@ -166,10 +160,10 @@ def _order_points(
         left, right = start, stop
         while left < cut < right:  # This is quickselect, whose random pivot suits sorted data too.
             seed = seed * np.uint64(6364136223846793005) + np.uint64(1)
-            pivot = keys[left + np.int64(seed >> np.uint64(33)) % (right - left)]
-            edge = _partition(keys, order, left, right, pivot, left > right)
-            if edge == left:
-                left = _partition(keys, order, left, right, pivot, left < right)
+            pivot = order[left + np.int64(seed >> np.uint64(33)) % (right - left)] & ~_ROW
+            edge = _partition(order, left, right, pivot)
+            if edge == left:  # The pivot is the least value, so its ties go to the front.
+                left = _partition(order, left, right, pivot + _ROW)
             elif edge <= cut:
                 left = edge
             else:
@@ -179,6 +173,17 @@ def _order_points(
         depth += 2
 
 
+@kernel(inner=True)
+def _partition(keys: Ints, start: int, stop: int, pivot: int) -> Any:
+    """Move the keys below `pivot` to the front, with no branch, and return where they end."""
+    edge = np.uint64(start)
+    for i in range(np.uint64(start), np.uint64(stop)):
+        key = keys[i]
+        keys[i], keys[edge] = keys[edge], key
+        edge += np.uint64(key < pivot)
+    return np.int64(edge)
+
+
 @kernel()
 def _fill_chunks(
     values: Floats,
@@ -186,32 +191,27 @@ def _fill_chunks(
     order: Ints,
     place: Ints,
     points: Floats,
-    low: Floats,
-    high: Floats,
+    boxes: Floats,
     levels: Ints,
 ) -> None:
-    n = len(order)
-    for i in range(n):
+    """Clear the ranks from `order`, copy its rows to `points`, and put the boxes round them."""
+    for i in range(len(order)):
+        order[i] &= _ROW
         place[order[i]] = i
     for j in range(len(columns)):
-        for i in range(len(points) * LANES):
-            value = values[columns[j], order[i]] if i < n else np.nan
-            points[i >> LANE_BITS, j, i & (LANES - 1)] = value
-    under_low, under_high, offset, count = points, points, 0, len(points)
-    for start in levels:
-        parents = (count + LANES - 1) >> LANE_BITS
-        for i in range(parents * LANES):
-            for j in range(len(columns)):
-                least, most = np.nan, np.nan
-                if i < count:
-                    least, most = np.inf, -np.inf
-                    for lane in range(LANES):  # A leaf is padded with NaN, which fails both tests.
-                        below, above = (
-                            under_low[offset + i, j, lane],
-                            under_high[offset + i, j, lane],
-                        )
-                        least = below if below < least else least
-                        most = above if above > most else most
-                low[start + (i >> LANE_BITS), j, i & (LANES - 1)] = least
-                high[start + (i >> LANE_BITS), j, i & (LANES - 1)] = most
-        under_low, under_high, offset, count = low, high, start, parents
+        column = values[columns[j]]
+        for chunk in range(len(points)):
+            least, most = np.inf, -np.inf
+            for lane in range(LANES):
+                i = chunk * LANES + lane
+                value = column[order[i] & _ROW] if i < len(order) else np.nan
+                points[chunk, j, lane] = value
+                least = value if value < least else least  # The padding fails both tests.
+                most = value if value > most else most
+            for level in range(len(levels) - 1):
+                box = levels[level] + (chunk >> LANE_BITS * level)
+                fresh = chunk % (1 << LANE_BITS * level) == 0
+                if fresh or least < boxes[box, j, 0]:
+                    boxes[box, j, 0] = least
+                if fresh or most > boxes[box, j, 1]:
+                    boxes[box, j, 1] = most

@@ -5,7 +5,6 @@ the automatic vectoriser does not keep the sums in registers across columns.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -29,6 +28,9 @@ class _Emitter:
 
     def __init__(self, context: Any, builder: Any, signature: Any, args: Any) -> None:
         self.builder = builder
+        # LLVM then unrolls none of the kernel's loops. They are short, the sums would no longer fit
+        # in registers, and compiling would take longer.
+        builder.function.attributes.add("optsize")
         self.args = list(self._unpack(context, signature.args, args))
 
     def _unpack(self, context: Any, kinds: Any, values: Any) -> Iterator[Any]:
@@ -40,18 +42,6 @@ class _Emitter:
                 yield context.make_array(kind)(context, self.builder, value)
             else:
                 yield value
-
-    @contextmanager
-    def loop(self, start: Any, stop: Any) -> Iterator[Any]:
-        """A loop that LLVM may not unroll, because the sums would no longer fit in registers."""
-        with for_range(self.builder, stop, start=start) as loop:
-            yield loop.index
-            last = self.builder.block
-        module = self.builder.module
-        option = module.add_metadata(["llvm.loop.unroll.disable"])
-        options = ir.MDValue(module, [], name=str(len(module.metadata)))
-        options.operands = (options, option)  # LLVM wants the list to start with itself.
-        last.terminator.set_metadata("llvm.loop", options)
 
     def item(self, array: Any, index: Any) -> Any:
         return self.builder.load(self.builder.gep(array.data, [index]))
@@ -76,69 +66,80 @@ class _Emitter:
         """Choose lane by lane; a NaN fails every test."""
         return self.builder.select(self.builder.fcmp_ordered(test, left, right), yes, no)
 
-    def at_most(self, vector: Any, limit: Any) -> Any:
-        passed = self.builder.fcmp_ordered("<=", vector, self.splat(limit))
+    def at_most(self, vector: Any, limits: Any) -> Any:
+        passed = self.builder.fcmp_ordered("<=", vector, limits)
         return self.builder.zext(self.builder.bitcast(passed, ir.IntType(LANES)), _INT64)
 
-
-def _emit_distances(emit: _Emitter, low: Any, high: Any, *rest: Any) -> Any:
-    chunk, columns, weights, n_real, query, limit, out, slot = rest
-    builder, zero = emit.builder, _VECTOR(None)
-    total = alloca_once_value(builder, zero)
-    first = builder.mul(chunk, builder.extract_value(low.shape, 1))
-    for start, stop, real in ((_INT64(0), n_real, True), (n_real, columns.nitems, False)):
-        with emit.loop(start, stop) as j:
-            row = builder.add(first, emit.item(columns, j))
-            centre = emit.splat(emit.item(query, j))
-            nearest = emit.load(low, row)
-            if high is not None:
-                top = emit.load(high, row)
-                clipped = emit.choose(top, "<", centre, top, centre)
-                nearest = emit.choose(clipped, ">", nearest, clipped, nearest)
-            gap = builder.fsub(centre, nearest)
-            term = builder.fmul(gap, gap, flags=["contract"])
-            if not real:
-                term = emit.choose(term, ">", zero, emit.splat(emit.item(weights, j)), term)
-            builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
-    distances = builder.load(total)
-    builder.store(distances, emit.row(out, slot), align=8)
-    return emit.at_most(distances, limit)
+    def distances(self, metric: list[Any], gap: Callable[[Any, Any], Any]) -> Any:
+        """Add up the terms of `gap(j, columns[j])`, the differences in the metric's j-th column."""
+        (columns, weights, n_real), builder, zero = metric, self.builder, _VECTOR(None)
+        total = alloca_once_value(builder, zero)
+        for start, stop, real in ((_INT64(0), n_real, True), (n_real, columns.nitems, False)):
+            with for_range(builder, stop, start=start) as loop:
+                j = loop.index
+                difference = gap(j, self.item(columns, j))
+                term = builder.fmul(difference, difference, flags=["contract"])
+                if not real:
+                    term = self.choose(term, ">", zero, self.splat(self.item(weights, j)), term)
+                builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
+        return builder.load(total)
 
 
 @_intrinsic
-def points_within(_: Any, points: Any, chunk: Any, metric: Any, limit: Any, out: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        emit = _Emitter(context, builder, signature, args)
-        return _emit_distances(emit, emit.args[0], None, *emit.args[1:], _INT64(0))
-
-    return types.int64(points, types.int64, metric, types.float64, out), generate
-
-
-@_intrinsic
-def boxes_within(
-    _: Any, low: Any, high: Any, chunk: Any, metric: Any, limit: Any, out: Any, slot: Any
+def points_within(
+    _: Any, points: Any, chunk: Any, metric: Any, centres: Any, q: Any, limit: Any, out: Any
 ) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         emit = _Emitter(context, builder, signature, args)
-        return _emit_distances(emit, *emit.args)
+        points, chunk, *metric, centres, q, limit, out = emit.args
+        first = builder.mul(chunk, builder.extract_value(points.shape, 1))
 
-    return types.int64(low, high, types.int64, metric, types.float64, out, types.int64), generate
+        def gap(j: Any, column: Any) -> Any:
+            values = emit.load(points, builder.add(first, column))
+            centre = emit.item(centres, builder.add(builder.mul(j, _INT64(LANES)), q))
+            return builder.fsub(emit.splat(centre), values)
+
+        distances = emit.distances(metric, gap)
+        builder.store(distances, emit.row(out, q), align=8)
+        return emit.at_most(distances, emit.splat(limit))
+
+    whole = types.int64
+    return whole(points, whole, metric, centres, whole, types.float64, out), generate
 
 
 @_intrinsic
-def next_above(_: Any, values: Any, floor: Any) -> Any:
+def queries_within(_: Any, boxes: Any, box: Any, metric: Any, centres: Any, limits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         emit = _Emitter(context, builder, signature, args)
-        vector = emit.load(emit.args[0], _INT64(0))
+        boxes, box, *metric, centres, limits = emit.args
+        first = builder.mul(box, builder.extract_value(boxes.shape, 1))
+
+        def gap(j: Any, column: Any) -> Any:
+            at, centre = builder.mul(builder.add(first, column), _INT64(2)), emit.load(centres, j)
+            bottom = emit.splat(emit.item(boxes, at))
+            top = emit.splat(emit.item(boxes, builder.add(at, _INT64(1))))
+            clipped = emit.choose(top, "<", centre, top, centre)
+            return builder.fsub(centre, emit.choose(clipped, ">", bottom, clipped, bottom))
+
+        return emit.at_most(emit.distances(metric, gap), emit.load(limits, _INT64(0)))
+
+    return types.int64(boxes, types.int64, metric, centres, limits), generate
+
+
+@_intrinsic
+def next_above(_: Any, values: Any, row: Any, floor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        emit = _Emitter(context, builder, signature, args)
+        vector = emit.load(*emit.args[:2])
         infinite = emit.splat(ir.DoubleType()(float("inf")))
-        vector = emit.choose(vector, ">", emit.splat(emit.args[1]), vector, infinite)
+        vector = emit.choose(vector, ">", emit.splat(emit.args[2]), vector, infinite)
         while (half := vector.type.count // 2) >= 1:
             left = emit.shuffle(vector, list(range(half)))
             right = emit.shuffle(vector, list(range(half, 2 * half)))
             vector = emit.choose(left, "<", right, left, right)
         return builder.extract_element(vector, _INT32(0))
 
-    return types.float64(values, types.float64), generate
+    return types.float64(values, types.int64, types.float64), generate
 
 
 @_intrinsic
