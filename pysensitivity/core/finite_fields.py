@@ -6,6 +6,7 @@ base p are the coefficients of a polynomial in x.
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -39,6 +40,7 @@ class Field:
     powers: Ints
 
     @classmethod
+    @cache
     def of_size(cls, q: int) -> Self:
         if q in _POLYNOMIALS:
             prime, polynomial = _POLYNOMIALS[q]
@@ -79,7 +81,7 @@ def orthogonal_array(q: int, slopes: Ints, kind: str) -> Ints:
     """
     field = Field.of_size(q)
     add, times = field.add, field.multiply
-    g, r, s = int(field.powers[1]), np.arange(q)[:, None], np.arange(q)[:, None, None]
+    g, r = int(field.powers[1]), np.arange(q)[:, None]
     scaled = times(slopes, g) if kind == "X" else slopes
     levels = times(r, scaled)
     if kind in "VX":
@@ -87,4 +89,4 @@ def orthogonal_array(q: int, slopes: Ints, kind: str) -> Ints:
     if kind in "WX":
         gamma = times(add(g, field.prime - 1), add(g, g) if kind == "W" else 2, -1)
         levels = add(levels, times(gamma, times(r, r)))
-    return add(levels, s).reshape(q * q, -1)
+    return add(r, r.T).take(levels, axis=1).reshape(q * q, -1)

@@ -9,6 +9,7 @@ import pandas as pd
 from ...core.pick_freeze import Resamples
 from ...core.types import Floats
 from ...r.stream import current
+from ...validation.columns import all_floats
 from ...validation.models import ModelLike
 from ..base.design import RDesign, read_r_model
 from ..base.fields import Call, Positions
@@ -39,13 +40,14 @@ class MaraResult(IndexDesign):
     def draw(cls, samples: Samples, call: str, model: ModelLike | None = None) -> Self:
         X1 = samples.tables[0]
         n, p = X1.shape
-        RP = current().samples(n, n, p).T
-        rows = np.vstack([np.broadcast_to(np.arange(n)[:, None], (n, p)), RP])
-        if isinstance(X1, np.ndarray):
-            X = np.take_along_axis(X1, rows, axis=0)
+        shuffles = current().samples(n, n, p)
+        rows = np.hstack([np.broadcast_to(np.arange(n), (p, n)), shuffles])
+        if isinstance(X1, np.ndarray) or all_floats(X1):
+            X = np.take_along_axis(np.asarray(X1).T, rows, axis=1).T
+            X = X if isinstance(X1, np.ndarray) else pd.DataFrame(X, columns=X1.columns, copy=False)
         else:
-            X = pd.DataFrame({name: X1[name].array.take(rows[:, j]) for j, name in enumerate(X1)})
-        return cls(model=model, X1=X1, RP=RP, X=X, call=call)
+            X = pd.DataFrame({name: X1[name].array.take(rows[j]) for j, name in enumerate(X1)})
+        return cls(model=model, X1=X1, RP=shuffles.T, X=X, call=call)
 
     def _shape(self) -> tuple[int, int]:
         return 2, len(self.X1)
