@@ -73,6 +73,7 @@ nav:
       - vignettes/1-from-r-to-python.md
       - vignettes/6-regression-tests.md
       - vignettes/7-morris-sobol-shapley.md
+      - vignettes/10-screening-with-hsic.md
   - Reference:
       - Overview: docs/reference.md
       - docs/command-line.md
@@ -84,6 +85,7 @@ nav:
       - docs/api/r-shapley.md
       - docs/api/r-sobol.md
       - docs/api/r-regression.md
+      - docs/api/r-measures.md
       - docs/api/r-objects.md
       - docs/api/r-base.md
       - docs/api/test-models.md
@@ -93,6 +95,7 @@ nav:
       - docs/parity.md
       - docs/r-sobol-morris.md
       - docs/r-regression.md
+      - docs/r-measures.md
       - docs/r-draws.md
   - Background:
       - docs/methods.md

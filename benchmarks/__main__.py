@@ -11,6 +11,7 @@ BENCHMARKS = {
     ],
     "r": ["versus_r.main"],
     "regression": ["versus_r_regression.main"],
+    "measures": ["versus_r_measures.main"],
     "neighbours": ["versus_r_neighbours.main"],
     "latency": ["latency.main"],
     "draws": ["draws.main"],

@@ -289,6 +289,53 @@ def _plot_effects(
     return plot_indices({"Shapley effect": table}, "Shapley effect", SHARES, ax, ylim, title)
 
 
+def scatterplot(
+    x: Any,
+    i: Any = None,
+    xprob: bool = False,
+    p: Any = None,
+    p_arg: Any = None,
+    cex: float = 1,
+    cex_lab: float = 1,
+    *,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the model's derivatives, over the sum of `DGSM`, in a panel for each input.
+
+    Parameters
+    ----------
+    x : result of `support`
+    i : names, or positions from 0, optional
+        The inputs to draw; all by default.
+    xprob : bool
+        Whether to draw against each input's probability, and not its value.
+    p, p_arg : function and dict, or lists with one for each input, optional
+        The distribution function for `xprob`, and its keywords. By default it is the sample's own.
+    cex, cex_lab : float
+        The relative sizes of the points, and of the axes' labels.
+    ax : matplotlib Axes, optional
+        The subplot whose place the panels share; a new figure by default.
+
+    Returns
+    -------
+    matplotlib Axes
+        The first panel.
+
+    References
+    ----------
+    Fruth, Roustant and Kuhnt (2019). Support indices: measuring the effect of input variables over
+    their supports. Reliability Engineering & System Safety 187.
+
+    Examples
+    --------
+    >>> import pysensitivity as ps
+    >>> x = ps.support(ps.ishigami_fun, ps.r.randomLHS(100, 3))
+    >>> ps.scatterplot(x, i=[2, 0]).get_xlabel()
+    'X3'
+    """
+    return _method(x, "scatterplot", "support")(i, xprob, p, p_arg, cex, cex_lab, ax=ax)
+
+
 def load(path: storage.PathLike) -> Any:
     """Read a design or a result that its `save` method wrote. Nothing in the file is run.
 

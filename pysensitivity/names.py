@@ -12,5 +12,5 @@ def unknown_name(name: str, known: Sequence[str]) -> str:
         message += f" Did you mean ps.{close[0]}?"
     return (
         f"{message} Base R's functions are in ps.r. The manual's page 'R to Python' lists every "
-        "export of R's package, and says which are not ported."
+        "export of R's package."
     )

@@ -12,8 +12,9 @@ from functools import cache
 from importlib import metadata
 
 PACKAGES = (
-    "sensitivity", "boot", "condMVNorm", "doParallel", "evd", "gtools", "igraph", "lhs", "MASS",
-    "mvtnorm", "pracma", "randtoolbox", "RANN", "tgp", "truncnorm", "TSP", "whitening",
+    "sensitivity", "boot", "condMVNorm", "DiceKriging", "doParallel", "evd", "gtools", "igraph",
+    "ks", "lhs", "MASS", "mvtnorm", "pracma", "randtoolbox", "RANN", "tgp", "truncnorm", "TSP",
+    "whitening",
 )  # fmt: skip
 _PROBE = """
 cat("R", format(getRversion()), "\\n")

@@ -32,7 +32,7 @@ _R_NAMES = {
     "max_iter": "max.iter",
     "p_value": "p-value",
 }
-_POSITIONS = ("$perms", "$indices$", "$U$", "$RP")
+_POSITIONS = ("$perms", "$indices$", "$U$", "$RP", "$S$xnewi", "$T$xnewi")
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _leaves(x: Any, path: str) -> Iterator[tuple[str, Any]]:
     if x is None or path in ("$call", "$model", "$Xall", "$xset"):
         return
     if isinstance(x, RList | dict | pd.DataFrame):
-        for key in x:
+        for key in x.keys():  # noqa: SIM118
             yield from _leaves(x[key], f"{path}${_R_NAMES.get(key, key)}")
         if isinstance(x, pd.DataFrame) and path != "$X":
             yield f"{path} rows", np.array(x.index, dtype=str)

@@ -33,9 +33,9 @@ replacing <- function(home, name, replacement, code) {
 
 fails <- function(code) inherits(try(code, silent = TRUE), "try-error")
 
-# Every vector inside x, by its path. Functions and calls are left out.
+# Every vector inside x, by its path. Functions, calls and fits are left out.
 leaves <- function(x, path = "") {
-    if (is.null(x) || is.function(x) || is.language(x)) return(list())
+    if (is.null(x) || is.function(x) || is.language(x) || isS4(x)) return(list())
     if (is.matrix(x) && !is.null(rownames(x))) x <- as.data.frame(x)
     if (!is.list(x)) return(setNames(list(if (is.factor(x)) as.character(x) else x), path))
     keys <- if (is.null(names(x))) seq_along(x) else names(x)

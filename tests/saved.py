@@ -66,6 +66,8 @@ def stopped_design():
 COPULA = ps.GaussianCopula({"a": stats.beta(2, 5), "b": stats.norm(scale=2)}, [[1, 0.5], [0.5, 1]])
 X = GAUSSIAN.sample(60, rng=0)
 GROUPS = {"pair": ["X2", "X3"]}
+KRIGING = {"X": X[:20], "y": total(X[:20]), "trend.coef": 0, "range.val": 2, "sd2": 3}
+PERTURBED = [-0.5, 0.5], [("norm", (0, 1))] * 3
 SAMPLERS = (GAUSSIAN.Xall, GAUSSIAN.Xset, 3)
 
 # Each design comes with the model whose outputs it is told.
@@ -83,6 +85,9 @@ DESIGNS = {
     "sobolshap": (lambda: ps.sobolshap_knn(None, X), two_outputs),
     "pme": (lambda: ps.pme_knn(None, X), total),
     "sobolrank": (lambda: ps.sobolrank(None, X, nboot=40), total),
+    "sensiHSIC": (lambda: ps.sensiHSIC(None, X, kernelY={"method": "PCA"}, nboot=40), two_outputs),
+    "sensiFdiv": (lambda: ps.sensiFdiv(None, X, ["TV", "KL"]), total),
+    "qosa": (lambda: ps.qosa(None, X, nsample=20), total),
     "johnsonshap": (lambda: ps.johnsonshap(None, X - X.mean(axis=0), 121), total),
     **{name: (partial(studies.study, name, n=131), studies.linear) for name in studies.FUNCTIONS},
 }
@@ -98,6 +103,13 @@ RESULTS = {
     "EPtest": lambda: ps.EPtest(X, total(X), 0),
     "VIM": lambda: ps.VIM(X, total(X) + np.sin(9 * X[:, 0])),
     "sobolSmthSpl": splines,
+    "testHSIC": lambda: ps.testHSIC(ps.sensiHSIC(total, X), "Permutation", 20),
+    "sobolGP": lambda: ps.sobolGP(KRIGING, "UK", "sobol2007", X[20:40], X[40:], 3, 2),
+    "PLI": lambda: ps.PLI(X, 0.1, 600, *PERTURBED),
+    "PLIquantile": lambda: ps.PLIquantile(0.8, X, total(X), *PERTURBED, nboot=5),
+    "PLIsuperquantile": lambda: ps.PLIsuperquantile(0.8, X, total(X), *PERTURBED),
+    "PoincareOptimal": lambda: ps.PoincareOptimal(n=6, only_values=False),
+    "support": lambda: ps.support(total, X),
     "blocks": lambda: ps.shapleyBlockEstimationX(X, total(X)),
     **{
         name: partial(getattr(ps, name), X, total(X) + np.sin(9 * X[:, 0]), nboot=40)

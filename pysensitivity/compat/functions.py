@@ -19,9 +19,9 @@ class _ResultRecord(Record):
 
 
 FUNCTIONS = {
-    row: row.result and _ResultRecord(row.name, f"compat.{family.name}.{row.result}", "")
+    row: _ResultRecord(row.name, f"compat.{family.name}.{row.result}", "")
     for family in pkgutil.iter_modules([str(Path(__file__).parent)])
     if family.ispkg
     for row in getattr(import_module(f"{__package__}.{family.name}"), "FUNCTIONS", ())
 }
-RECORDS = tuple(filter(None, FUNCTIONS.values()))
+RECORDS = tuple(FUNCTIONS.values())

@@ -47,15 +47,13 @@ class SmoothingSpline:
     def __init__(self, x: Floats, y: Floats, knots: Callable[[int], Ints] | None = None) -> None:
         from scipy.interpolate import BSpline
 
-        self.points, places = distinct_points(x)
-        self.n, self._weights = len(x), np.bincount(places)
-        self.means = np.bincount(places, y) / self._weights
-        self._within = np.square(y - self.means[places]).sum()
+        self.points, self._places = distinct_points(x)
+        self.n, self._weights = len(x), np.bincount(self._places)
         unit = (self.points - self.points[0]) / np.ptp(self.points)
         inner = unit if knots is None else unit[knots(len(unit))]
         self._knots, size = np.pad(inner, _BANDS, "edge"), len(inner) + 2
         self._basis = BSpline.design_matrix(unit, self._knots, 3)
-        self._moments = self._basis.T @ (self._weights * self.means)
+        self.set_outputs(y)
         self._gram = _banded(self._basis.T @ self._basis.multiply(self._weights[:, None]))
         # Of the four B-splines on an interval, each is the only one of its position modulo 4.
         combs = BSpline(self._knots, np.eye(4)[np.arange(size) % 4], 3)(inner, 2)
@@ -69,6 +67,12 @@ class SmoothingSpline:
             self._penalty[2 * _BANDS + i - j, j : j + len(cells)] += integral
         traces = (x[2 * _BANDS, 2:-3].sum() for x in (self._gram, self._penalty))
         self._penalty *= next(traces) / next(traces)
+
+    def set_outputs(self, y: Floats) -> None:
+        """Fit another `y` from now on. The basis and the penalty serve again."""
+        self.means = np.bincount(self._places, y) / self._weights
+        self._within = np.square(y - self.means[self._places]).sum()
+        self._moments = self._basis.T @ (self._weights * self.means)
 
     def fit(self, spar: float) -> SplineFit:
         """The trace of A⁻¹G is the slope of log det(A + tG) at t = 0, which a complex step gives.

@@ -19,9 +19,8 @@ def rows() -> list[tuple[str, str]]:
 
 
 def _estimators() -> dict[str, Any]:
-    ported = [name for name, python in rows() if python != "not ported"]
     others = ("tell", "extract", ".fun")
-    return {"ported": sorted(name for name in ported if not name.endswith(others))}
+    return {"ported": sorted(name for name, _ in rows() if not name.endswith(others))}
 
 
 def _signature(name: str) -> str:

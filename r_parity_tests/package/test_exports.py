@@ -2,19 +2,23 @@
 
 import re
 
+import pytest
+
 import pysensitivity as ps
 
-from .. import recording
+from .. import oracle, recording
 from .exports import PAGE, rows
 
 
-def test_a_function_is_listed_as_ported_if_and_only_if_it_is() -> None:
-    def cell(name: str) -> str:
-        name = name.replace(".", "_")
-        homes = (("ps", ps), ("r", ps.r))
-        return next((f"`{key}.{name}`" for key, x in homes if name in x.__all__), "not ported")
+@pytest.mark.live_r
+def test_no_export_of_r_is_missing() -> None:
+    exports = oracle.to_numpy(oracle.run('getNamespaceExports("sensitivity")'))
+    assert len(exports) == len(rows())
+    assert [x for x in exports if not callable(getattr(ps, x.replace(".", "_"), None))] == []
 
-    assert rows() == [(name, cell(name)) for name, _ in rows()]
+
+def test_each_row_gives_the_name_here() -> None:
+    assert rows() == [(name, f"`ps.{name.replace('.', '_')}`") for name, _ in rows()]
 
 
 def test_the_page_names_only_what_exists_and_the_recorded_version() -> None:

@@ -1,9 +1,8 @@
-"""A result of R's is opened as its own kind, or is said not to be ported."""
+"""A result of R's is opened as its own kind, though it may have the class of another."""
 
 import pytest
 
 import pysensitivity as ps
-from pysensitivity.compat.objects.convert import NotPortedError
 
 from .. import oracle
 from ..sobol.sobol import frames
@@ -14,7 +13,6 @@ CALLS = {
     "sobolMultOut": "two, 2, X1, X2",
     "sobolMultOut of Jansen": "two, 2, X1, X2, 'soboljansen'",
     "sobolMultOut of Mara": "two, 2, X1, X2, 'sobolmara'",
-    "sensiHSIC": "curved, X1",
 }
 
 
@@ -23,8 +21,4 @@ CALLS = {
 def test_a_result_is_never_opened_as_another_kind(name: str) -> None:
     function = name.split()[0]
     x = oracle.run(f"{_TWO}{function}({CALLS[name]})", frames())
-    if function in ps.__all__:
-        assert ps.from_r(x).function.startswith(function)
-    else:
-        with pytest.raises(NotPortedError, match=f"a result of {function},"):
-            ps.from_r(x)
+    assert ps.from_r(x).function.startswith(function)

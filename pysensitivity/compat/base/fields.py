@@ -28,17 +28,19 @@ class Fields:
         # R misspells some fields with a final equals sign, as in "n.limit=".
         names = [str(name).rstrip("=") for name in x.marks("names")]
         self.items = dict(zip(names, items if isinstance(items, list) else [], strict=False))
+        self.whole = x
 
     def read(self, name: str, field: "Field", required: bool) -> Any:
         """Our field `name`, or None if R's is missing or NULL. R may spell it with dots."""
         dotted = name.replace("_", ".")
         name = field.source or (name if name in self.items else dotted)
-        if name not in self.items or self.items[name].contents() is None:
+        item = self.items.get(name)
+        if item is None or (item.contents() is None and not field.slots):
             if required:
                 raise ValueError(f"it lacks the field {name!r}")
             return None
         try:
-            return field.read(self.items[name] if field.raw else self.items[name].value())
+            return field.read(item if field.raw else item.value())
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise ValueError(f"its field {name!r} is not as R makes it ({error})") from error
 
@@ -48,7 +50,8 @@ class Field(NamedTuple):
 
     `read` gets the value of R's field of the same name, or of `source`; with `raw`, the `RObject`.
     A field that is not `in_r` keeps its default. With `compare=None`, a field is not compared.
-    One that is `added` to a released result takes its default where a file lacks it.
+    One that is `added` to a released result takes its default where a file lacks it. One with
+    `slots` is an S4 object, which has attributes but no contents.
     """
 
     read: Callable[[Any], Any] = lambda value: value
@@ -58,6 +61,7 @@ class Field(NamedTuple):
     compare: Callable[[Any], Any] | None = lambda value: value
     saved: bool = True
     added: bool = False
+    slots: bool = False
 
 
 def describe(annotation: Any) -> tuple[Field, bool]:

@@ -11,27 +11,22 @@ from ..base.fields import Fields
 from ..functions import FUNCTIONS
 from .r_object import RObject
 
-# The classes of results of R's package that may have no row in our table.
-_R_CLASSES = ("qosa", "sensiFdiv", "sensiHSIC", "sobolGP", "support", "testHSIC")
-
 
 class NotAResultError(ValueError):
     """The object does not claim to come from any function that is ported."""
-
-
-class NotPortedError(NotAResultError):
-    """The object is a result of R's package, from a function that is not ported."""
 
 
 def convert(x: RObject, source: str) -> Any:
     """Our object for R's result `x`. `source` names it in an error."""
     fields = Fields(x)
     classes, contents = fields.classes, x.contents()
+    if _is_pli(x):
+        classes, fields.items = ["PLI"], dict(zip(("PLI", "sd"), contents or [], strict=True))
     distances = {row: row.distance(classes, list(fields.items)) for row in FUNCTIONS}
     rows = sorted((distance, row.name, row) for row, distance in distances.items() if distance)
-    if rows and (record := FUNCTIONS[rows[0][-1]]):
+    if rows:
         try:
-            return _printable(record.find_class().from_r_fields(fields))
+            return _printable(FUNCTIONS[rows[0][-1]].find_class().from_r_fields(fields))
         except ValueError as error:
             raise ValueError(
                 f"{source} is not a whole result of R's sensitivity package: {error}. Use the "
@@ -40,11 +35,9 @@ def convert(x: RObject, source: str) -> Any:
     plain = not classes and not x.marks("dim")
     if plain and isinstance(contents, np.ndarray) and _are_effects(contents):
         return contents
-    makers = [rows[0][1]] if rows else [name for name in classes if name in _R_CLASSES]
-    kind = f"a result of {makers[0]}" if makers else _kind(x)
-    raise (NotPortedError if makers else NotAResultError)(
-        f"{source} holds {kind}, not a result of a function that pysensitivity ports. Give one "
-        "such result by itself; for other R objects, use the packages rdata or rpy2."
+    raise NotAResultError(
+        f"{source} holds {_kind(x)}, not a result of a function that pysensitivity ports. Give "
+        "one such result by itself; for other R objects, use the packages rdata or rpy2."
     )
 
 
@@ -55,6 +48,15 @@ def _printable(result: Any) -> Any:
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise ValueError(f"its fields do not fit together ({error})") from error
     return result
+
+
+def _is_pli(x: RObject) -> bool:
+    """`PLI` returns a bare pair of matrices, known only by the names of the first one's columns."""
+    if not isinstance(pair := x.contents(), list) or len(pair) != 2 or x.marks("names"):
+        return False
+    labels = pair[0].marks("dimnames")[1:]
+    columns = labels[0].contents() if labels and isinstance(labels[0], RObject) else None
+    return isinstance(columns, np.ndarray) and columns[:1].tolist() == ["X_1"]
 
 
 def _are_effects(values: NDArray[Any]) -> bool:

@@ -86,8 +86,8 @@ def read_rdata(path: PathLike) -> dict[str, Any]:
     -------
     dict
         Each result, or list with results, under its name in R, as `read_rds` would return it. Other
-        objects, such as data and functions, are left out. So is a result that is not whole or whose
-        function is not ported, with a warning that names it.
+        objects, such as data and functions, are left out. So is a result that is not whole, with a
+        warning that names it.
 
     References
     ----------

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .convert import NotAResultError, NotPortedError, convert
+from .convert import NotAResultError, convert
 from .rds_tree import Kind, Node
 
 _DEEPEST = 100  # Only trees, such as dendrograms, nest their lists deeper than this.
@@ -24,8 +24,6 @@ class Search:
             return None
         try:
             result = converted(x, f"{path!r:.200} in {self.shown}" if path else self.shown)
-        except NotPortedError as error:
-            self.faults.append(error)
         except NotAResultError:
             return self._inside(x, path, depth + 1)
         except ValueError as error:

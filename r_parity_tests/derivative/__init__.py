@@ -1,0 +1,1 @@
+"""Poincaré constants and support functions."""

@@ -1,0 +1,67 @@
+"""Random cases of the Poincaré constants, their chaos, and `support`."""
+
+from functools import partial
+from typing import Any
+
+from hypothesis import strategies as st
+
+from ..outcomes import Case
+from ..strategies import BOUNDS, SHAPES, seeds
+from . import poincare
+
+one_of = st.sampled_from
+
+
+@st.composite
+def optimal_cases(draw: Any) -> Case:
+    name, *values = draw(one_of(poincare.LAWS))
+    factor, n = draw(st.integers(10, 20)) / 10, 2 * draw(st.integers(2, 10))
+    ends = {"min": draw(one_of([0.1, 0.2, 0.35])), "max": draw(one_of([0.6, 0.75, 0.9]))}
+    method, law = draw(one_of(["quadrature", "integral"])), (name, *(factor * x for x in values))
+    return poincare.optimal("random", law, n=n, method=method, **ends)
+
+
+@st.composite
+def constant_cases(draw: Any) -> Case:
+    law, (low, width), scale = draw(one_of(["norm", "gumbel"])), draw(BOUNDS), draw(SHAPES)
+    names, centre = (
+        ("mean", "sd") if law == "norm" else ("loc", "scale"),
+        low + draw(one_of([-0.3, 0.2, 0.7])),
+    )
+    return poincare.constant(
+        law,
+        logconcave=draw(st.booleans()),
+        transport=draw(one_of(["logistic", "double_exp"])),
+        optimize_interval=[low, low + width],
+        truncated=True,
+        min=low,
+        max=low + width,
+        **dict(zip(names, (centre, scale), strict=True)),
+    )
+
+
+@st.composite
+def chaos_cases(draw: Any) -> Case:
+    p, method = draw(st.integers(2, 3)), draw(one_of(["unbiased", "biased"]))
+    data = partial(poincare.gradients, draw(st.integers(3, 30)), p, draw(seeds))
+    laws = [draw(one_of(poincare.LAWS)) for _ in range(p)]
+    degrees, j = [draw(st.integers(0, 3)) for _ in range(p)], draw(st.integers(0, p - 1))
+    if not any(degrees):
+        return poincare.squared(method, data)
+    der = bool(degrees[j]) and draw(st.booleans())
+    return poincare.chaos(laws, degrees, data, der=der, inputIndex=j, method=method)
+
+
+@st.composite
+def support_cases(draw: Any) -> Case:
+    data = partial(poincare.spread, draw(st.integers(70, 150)), draw(seeds))
+    h = draw(one_of([1e-6, 1e-4, 0.01]))
+    return poincare.supported("random", data, f", h = {h}", lambda X: {"h": h})
+
+
+KINDS = {
+    "PoincareOptimal": optimal_cases(),
+    "PoincareConstant": constant_cases(),
+    "PoincareChaosSqCoef": chaos_cases(),
+    "support": support_cases(),
+}

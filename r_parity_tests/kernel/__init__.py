@@ -1,0 +1,1 @@
+"""HSIC, divergences, quantile indices and `sobolGP`."""

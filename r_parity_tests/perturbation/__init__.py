@@ -1,0 +1,1 @@
+"""Perturbed-law indices and truncated laws."""
