@@ -15,7 +15,7 @@ from . import problems
 from .problems import Problem, effects_of
 from .report import short, table
 
-REPEATS, RUNS = 10, 256
+REPEATS, RUNS = 8, 256
 _REFERENCE_RUNS = 12_000_000  # The reference then errs by about a tenth of what is measured.
 
 
