@@ -65,6 +65,7 @@ def test_layers_import_only_those_below(path):
     [
         ("", "numpy"),
         ("ps.r.runif", "pandas"),
+        ("ps.shapleyPermRand", "scipy numba"),
         ("[getattr(ps, name) for name in ps.__all__]", "matplotlib sklearn rpy2 dask tqdm"),
     ],
 )

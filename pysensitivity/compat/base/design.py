@@ -2,7 +2,8 @@
 
 import inspect
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -86,10 +87,15 @@ class RDesign(RResult):
             self._run(model, self._complete)
         return self
 
+    def _batches(self, model: Model) -> Generator[Any, None, None]:
+        """The points for a model, which may change them. A subclass may do without the copy."""
+        yield from one_call(model, self.X.copy())
+
     def _run(self, model: Model, complete: Callable[[Outputs], None]) -> None:
-        batches = one_call(model, self.X.copy())
         try:
-            outputs = run_model(model, batches, len(self.X), self, several=self._several_outputs)
+            with closing(self._batches(model)) as batches:
+                several = self._several_outputs
+                outputs = run_model(model, batches, len(self.X), self, several=several)
         except ModelError as error:
             outputs = self._with_missing_values(error)
         with keeping_outputs(self, lambda: outputs):
