@@ -217,6 +217,9 @@ def _distances(X: Floats, first: Ints, second: Ints) -> Floats:
 def _sharing_pairs(X: Floats) -> tuple[Ints, Ints]:
     """Pairs of rows that are equal in the input with the most values. A sample has none."""
     column = max(X.T[:8], key=lambda values: len(np.unique(values[:2000])))
-    order = np.argsort(column, kind="stable")
-    equal = np.flatnonzero(np.diff(column[order]) == 0)
+    n, order = len(column), np.argsort(column)
+    tied = np.diff(column[order]) == 0
+    # This puts tied rows in their own order, as a stable sort would at several times the cost.
+    order = np.sort(n * np.cumsum(np.append(False, ~tied), dtype=np.int64) + order) % n
+    equal = np.flatnonzero(tied)
     return order[equal], order[equal + 1]

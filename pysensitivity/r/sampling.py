@@ -6,7 +6,6 @@ import numpy as np
 
 from ..core.types import Ints
 from . import loops
-from .engines import BATCH
 from .generator import Generator
 
 _HASH_ABOVE = 10_000_000
@@ -39,8 +38,12 @@ def _fill_at_once(generator: Generator, n: int, bits: int, out: Ints) -> None:
     chunks, done = bits // 16 + 1, 0
     whole = np.int32 if chunks == 1 else np.int64  # Processors convert to 32 bits much faster.
     while done < len(out):
-        count = min(len(out) - done, BATCH // chunks)
-        digits: Ints = (65536 * generator.uniforms(count * chunks)).astype(whole)
+        if len(generator.batch) - generator.used < chunks:
+            generator.refill()
+        rest = generator.batch[generator.used :]  # Reading the batch in place saves two copies.
+        used = min(len(out) - done, len(rest) // chunks) * chunks
+        digits: Ints = (65536 * rest[:used]).astype(whole)
+        generator.used += used
         tries = digits[::chunks]
         for k in range(1, chunks):
             tries = (tries << 16) | digits[k::chunks]

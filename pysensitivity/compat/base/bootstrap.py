@@ -138,10 +138,8 @@ def complement(table: pd.DataFrame) -> pd.DataFrame:
 def _quantiles(replicas: Floats, conf: float) -> Floats:
     """The two ends among the finite replicas, interpolated on the normal scale."""
     ordered = np.sort(replicas[np.isfinite(replicas)])
-    if (
-        not len(ordered)
-        or (np.abs(ordered - ordered.mean()) < min(1e-8, ordered.mean() / 1e6)).all()
-    ):
+    mean = ordered.sum() / max(len(ordered), 1)
+    if not len(ordered) or max(ordered[-1] - mean, mean - ordered[0]) < min(1e-8, mean / 1e6):
         return np.full(2, np.nan)  # R gives no interval for an estimate that never moves.
     scores = ndtri(np.arange(1, len(ordered) + 1) / (len(ordered) + 1))
     return np.interp(ndtri([(1 - conf) / 2, (1 + conf) / 2]), scores, ordered)

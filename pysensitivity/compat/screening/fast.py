@@ -1,6 +1,7 @@
 """`fast99`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -206,14 +207,14 @@ def _design(
     curve: Floats, quantiles: list[Callable[[Floats], Floats]], names: list[str]
 ) -> pd.DataFrame:
     """In block i, input i has the first frequency, and the others have the rest in their order."""
-    (n, p), columns = curve.shape, {}
-    for j, quantile in enumerate(quantiles):
-        blocks = np.empty((p, n))
+    n, p = curve.shape
+    columns = np.empty((p, p, n))
+    values = cache(lambda quantile, frequency: quantile(curve[:, frequency].copy()))
+    for j, (quantile, blocks) in enumerate(zip(quantiles, columns, strict=True)):
         for rows, frequency in ((blocks[:j], j), (blocks[j : j + 1], 0), (blocks[j + 1 :], j + 1)):
             if len(rows):
-                rows[:] = quantile(curve[:, frequency].copy())
-        columns[j] = blocks.ravel()
-    return pd.DataFrame(columns).set_axis(names, axis=1)
+                rows[:] = values(quantile, frequency)
+    return pd.DataFrame(columns.reshape(p, -1).T, columns=names, copy=False)
 
 
 def _warn_of_traps(X: pd.DataFrame, n: int, M: int, frequencies: Ints) -> None:
@@ -236,7 +237,7 @@ def _warn_of_traps(X: pd.DataFrame, n: int, M: int, frequencies: Ints) -> None:
             f"With n={n}, the harmonic {M} of the frequency {first} is out of reach, so the "
             f"first-order indices will be NaN, as in R. Use n={enough + (enough % 4 == 0)}."
         )
-    if infinite := [name for name, column in X.items() if np.isinf(column.to_numpy()).any()]:
+    if infinite := list(X.columns[np.isinf(X.to_numpy()).any(axis=0)]):
         warn(
             f"With n={n}, the probabilities reach 0 or 1, so x.X has infinite values of "
             f"{listing(infinite)}, as in R. Use an n that 4 does not divide, such as "

@@ -18,7 +18,10 @@ _BY_NAME = {name: getattr(r, name) for name in r.__all__ if name.startswith("q")
 
 
 def read_quantiles(q: Any, q_arg: Any, names: list[str]) -> list[Callable[[Floats], Floats]]:
-    """For each input, the function that turns its probabilities into its values."""
+    """For each input, the function that turns its probabilities into its values.
+
+    Inputs that all have the same one of R's laws share a function, which need not repeat its work.
+    """
     if isinstance(q, Mapping | pd.Series):
         refuse_other_order(q.keys(), "q", names)
         q = [item for _, item in q.items()]
@@ -37,7 +40,9 @@ def read_quantiles(q: Any, q_arg: Any, names: list[str]) -> list[Callable[[Float
             "next, and are not one for each input, so the indices are wrong. Give each input its "
             'own dict, as in [{"min": 0, "max": 3}, {"min": 1, "max": 4}].'
         )
-    return [partial(_values, *entry) for entry in each]
+    quantiles: list[Callable[[Floats], Floats]] = [partial(_values, *entry) for entry in each]
+    one_law = all(function is each[0][0] and given is each[0][1] for function, given, _ in each)
+    return quantiles[:1] * len(names) if one_law and each[0][0] in _BY_NAME.values() else quantiles
 
 
 def _function(item: Any) -> Callable[..., Any]:
