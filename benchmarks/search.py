@@ -1,4 +1,4 @@
-"""Every row's three nearest rows in every subspace, beside a SciPy k-d tree for each subset."""
+"""Every row's three nearest rows in many subspaces, beside a SciPy k-d tree for each subset."""
 
 import os
 import tempfile
@@ -20,10 +20,14 @@ from . import timing
 from .report import duration, table, times
 
 K = 3
+_MOST_SUBSPACES, _MOST_QUERIES = 510, 2_500_000
 
 
-def subspaces(p: int) -> list[np.ndarray]:
-    return [np.flatnonzero(members(mask, p)) for mask in range(1, 2**p - 1)]
+def subspaces(n: int, p: int) -> list[np.ndarray]:
+    """All of them, or a random choice where SciPy would take minutes for all."""
+    masks = np.random.default_rng(0).permutation(np.arange(1, 2**p - 1))
+    chosen = np.sort(masks[: min(_MOST_SUBSPACES, _MOST_QUERIES // n)])
+    return [np.flatnonzero(members(mask, p)) for mask in chosen.tolist()]
 
 
 def baseline(X: np.ndarray, threads: int) -> list[int]:
@@ -34,18 +38,19 @@ def baseline(X: np.ndarray, threads: int) -> list[int]:
         return int(KDTree(points).query(points, K)[1].sum())
 
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(search, subspaces(X.shape[1])))
+        return list(pool.map(search, subspaces(*X.shape)))
 
 
 def ours(X: np.ndarray, threads: int) -> list[int]:
     p, rows = X.shape[1], np.arange(len(X))
     space = Space(X, np.zeros(p, bool), np.ones(p), Rounding.EXTENDED)
-    searches = (Search(columns, rows) for columns in subspaces(p))
+    searches = (Search(columns, rows) for columns in subspaces(*X.shape))
     return [int(found.sum()) for _, found in space.nearest_each(searches, K, threads)]
 
 
 def row(n: int, p: int) -> list[str]:
     X, cells = np.random.default_rng(0).normal(size=(n, p)), [f"{n:,}, {p}"]
+    cells.append(f"{len(subspaces(n, p))} of {2**p - 2:,}")
     own, found = timing.medians(partial(ours, X), (1, 2), 3), ours(X, 2)
     for threads, seconds in enumerate(own, 1):
         slow, expected = timing.once(partial(baseline, X, threads))
@@ -103,7 +108,7 @@ def compiling() -> None:
 def main() -> None:
     table(
         "The search, beside a k-d tree for each subset",
-        ["N, p", "k-d tree, 1 thread", "Ours, 1", "k-d tree, 2", "Ours, 2", "Second core"],
+        ["N, p", "Subspaces", "SciPy, 1 thread", "Ours, 1", "SciPy, 2", "Ours, 2", "Second core"],
         (row(n, p) for n, p in ((1024, 9), (10_240, 10), (2048, 13))),
     )
     table(
