@@ -1,4 +1,4 @@
-"""`morris`, `fast99` and the Sobol' estimators, here and in R, and the memory of a bootstrap."""
+"""`morris`, `fast99` and the Sobol' estimators, here and in R, and the memory that they take."""
 
 import tracemalloc
 from collections.abc import Iterator
@@ -83,15 +83,39 @@ def _peak(n: int, nboot: int) -> str:
     return f"{peak / 1e6:,.0f} MB"
 
 
-def main() -> None:
-    if fault := environment.find().fault():
-        print(f"\nThe comparison with R is left out: {fault}")
+def _added(function: str) -> list[str]:
+    """The design's size, and the most memory that the call adds, the design included."""
+    if function == "morris":
+        name, given = "r = 500, p = 200", (200, 500, _OAT)
     else:
-        title = f"Screening and Sobol' indices beside {environment.find()}"
-        table(title, ["Call", "R", "Here", "Difference"], rows())
+        name, given = "n = 5,000, p = 160", np.random.default_rng(0).random((2, 5000, 160))
+    call = getattr(ps, function)
+    tracemalloc.start()
+    size = call(ps.sobol_fun, *given).X.nbytes
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return [
+        f"`{function}`, {name}",
+        f"{size / 1e6:,.0f} MB",
+        f"{peak / 1e6:,.0f} MB ({peak / size:.2f}×)",
+    ]
+
+
+def memory() -> None:
     sizes = (0, 100, 1000)
     table(
         "Peak memory of `soboljansen` with 8 inputs",
         ["n", *(f"nboot={nboot}" for nboot in sizes)],
         ([f"{n:,}", *(_peak(n, nboot) for nboot in sizes)] for n in (10_000, 40_000)),
     )
+    header = ["Call", "Design", "Peak memory"]
+    table("Memory of large designs", header, map(_added, ("soboljansen", "morris")))
+
+
+def main() -> None:
+    if fault := environment.find().fault():
+        print(f"\nThe comparison with R is left out: {fault}")
+    else:
+        title = f"Screening and Sobol' indices beside {environment.find()}"
+        table(title, ["Call", "R", "Here", "Difference"], rows())
+    memory()

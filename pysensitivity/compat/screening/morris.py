@@ -1,8 +1,9 @@
 """`morris`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import field
 from functools import partial
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...core.screening import simplex_effects, step_effects
 from ...core.types import Floats
 from ...errors import ModelError, listing, warn
 from ...validation.limits import amount, check_memory
-from ...validation.models import ModelLike
+from ...validation.models import Model, ModelLike
 from ...validation.output_checks import varies
 from ...validation.outputs import Outputs
 from ...views.cone import plot_in_cone
@@ -22,11 +23,12 @@ from ...views.named_points import plot_named_points
 from ..base.design import read_r_model
 from ..base.fields import Call, Code, Fields, Vector
 from ..base.graphics import with_parameters
+from ..base.lending import is_large, lent
 from ..base.printing import format_call, format_table
 from ..base.samples import edited_points
 from ..base.several_outputs import Layout, Names, SeveralOutputs, one_output
 from ..base.tolerance import first_of, truncated
-from .morris_design import draw_paths, draw_simplexes, read_design
+from .morris_design import draw_paths, draw_simplexes, fill_paths, outline, read_design
 from .named_matrix import NamedMatrix
 from .options import Factors, NamedList, factor_names, for_each_input, read_factors
 from .selection import spread_out
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_VALUES_AT_ONCE = 1 << 17  # The effects of a few trajectories at a time need little memory.
 _USE_THE_REST = "So are mu, mu.star and sigma; plot and np.nanmean(x.ee, axis=0) use the rest. "
 
 
@@ -101,6 +104,11 @@ class MorrisResult(SeveralOutputs):
         given: dict[str, Any] = {"factors": inputs, "r": kept, "design": plan, "scale": scale}
         return cls(model=model, binf=low, bsup=high, X=X, call=call, **given).run(runner)
 
+    def _batches(self, model: Model) -> Generator[Any, None, None]:
+        if is_large(*self.X.shape) and self.design["type"] == "oat":
+            return lent(model, self.X, partial(fill_paths, *outline(np.asarray(self.X))))
+        return super()._batches(model)
+
     def _estimate_all(self, outputs: Outputs, layout: Layout) -> dict[str, Any]:
         names = factor_names(self.factors)
         p, X = len(names), edited_points(self.X, names)
@@ -112,8 +120,7 @@ class MorrisResult(SeveralOutputs):
                 f"x.X was changed to {len(X):,} rows, but each trajectory has {p + 1}. To leave "
                 "out a failed run, drop its whole trajectory from x.X and from y."
             )
-        points = (X - self.binf) / (self.bsup - self.binf) if self.scale else X
-        paths = points.reshape(-1, p + 1, p)
+        paths = X.reshape(-1, p + 1, p)
         y = outputs.values.reshape(len(paths), p + 1, -1)
         lost: Any = np.isnan(y).any(axis=1)
         self._warn_of_missing(outputs, lost, "trajectories' effects", _USE_THE_REST)
@@ -122,10 +129,14 @@ class MorrisResult(SeveralOutputs):
                 f"y is constant ({y[0, 0, 0]:.15g} in every row, up to rounding), so every effect "
                 "is 0, as in R. Check that it is the output you meant."
             )
-        if self.design["type"] == "simplex":
-            effects = simplex_effects(paths, y)
-        else:
-            moves = np.diff(paths, axis=1) != 0
+        effects, step = np.empty((len(y), p, y.shape[2])), max(1, _VALUES_AT_ONCE // p**2)
+        for start in range(0, len(y), step):
+            points = paths[some := slice(start, start + step)]
+            points = (points - self.binf) / (self.bsup - self.binf) if self.scale else points
+            if self.design["type"] == "simplex":
+                effects[some] = simplex_effects(points, y[some])
+                continue
+            moves = np.diff(points, axis=1) != 0
             if not ((moves.sum(axis=1) == 1) & (moves.sum(axis=2) == 1)).all():
                 raise ModelError(
                     "Each step of x.X must move one input, and no longer does. If you changed x.X, "
@@ -134,7 +145,7 @@ class MorrisResult(SeveralOutputs):
                     layout.fold(outputs.values),
                     np.empty(0, np.int64),
                 )
-            effects = step_effects(paths, y)
+            effects[some] = step_effects(points, y[some])
         return {"ee": NamedMatrix.of(layout.fold(np.where(lost[:, None], np.nan, effects)), names)}
 
     def _finish_reading(self, fields: Fields) -> None:
@@ -374,10 +385,10 @@ def _fixed_inputs(binf: Floats, bsup: Floats, names: list[str]) -> str | None:
 def _without_repeats(paths: Floats, wanted: int) -> Floats:
     first: dict[bytes, int] = {}
     for k, path in enumerate(paths):
-        first.setdefault(path.tobytes(), k)
+        first.setdefault(sha256(path.data).digest(), k)
     if len(first) < wanted:
         warn(
             f"Only {len(first)} of the {len(paths)} trajectories differ, so the design has "
             f"{len(first)} and not r={wanted}. Use more levels, or r=({wanted}, {10 * len(paths)})."
         )
-    return paths[list(first.values())]
+    return paths if len(first) == len(paths) else paths[list(first.values())]

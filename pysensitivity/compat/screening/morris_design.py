@@ -78,11 +78,28 @@ def draw_paths(design: NamedList, count: int, binf: Floats, bsup: Floats) -> Flo
         rising[k] = stream.samples(2, p, replace=True)
         order[k] = stream.samples(p, p)
         cells[k] = np.concatenate([stream.samples(n, size, replace=True)[0] for n, size in runs])
-    moved = np.arange(p + 1)[:, None] > np.argsort(order, axis=1)[:, None]
     # Rounding decides ties in the selection, so this arithmetic must be in R's order.
-    low = (cells / (levels - 1))[:, None]
-    unit = np.where(moved == rising[:, None], low + jumps / (levels - 1), low)
-    return unit * (bsup - binf) + binf
+    low = cells / (levels - 1)
+    high = low + jumps / (levels - 1)
+    first, last = (np.where(rising == k, high, low) * (bsup - binf) + binf for k in (0, 1))
+    paths = np.empty((count, p + 1, p))
+    fill_paths(first, last, np.argsort(order, axis=1) + 1, paths)
+    return paths
+
+
+def fill_paths(first: Floats, last: Floats, when: Ints, out: Floats) -> None:
+    """Write paths on which each input goes from `first` to `last` at the point `when`."""
+    count, p = first.shape
+    paths = out.reshape(count, p + 1, p)
+    paths[:] = first[:, None]
+    np.copyto(paths, last[:, None], where=np.arange(p + 1)[:, None] >= when[:, None])
+
+
+def outline(X: Floats) -> tuple[Floats, Floats, Ints]:
+    """What `fill_paths` needs to write the paths in `X` again."""
+    paths = X.reshape(-1, X.shape[1] + 1, X.shape[1])
+    when = np.array([(path != path[0]).argmax(axis=0) for path in paths])
+    return paths[:, 0].copy(), paths[:, -1].copy(), when
 
 
 def draw_simplexes(design: NamedList, count: int, binf: Floats, bsup: Floats) -> Floats:

@@ -107,13 +107,18 @@ def blocks(names: str, subsets: Subsets, p: int) -> Ints:
     )
 
 
-def stack_blocks(samples: Sequence[Any], sources: Ints) -> Floats | pd.DataFrame:
-    """One block of rows for each row of `sources`, which says where each column comes from."""
-    A = samples[0]
-    if isinstance(A, np.ndarray):
-        return _blocks(samples, sources)
-    if all(map(all_floats, samples)):
-        return pd.DataFrame(_blocks(samples, sources), columns=A.columns, copy=False)
+def stack_blocks(
+    samples: Sequence[Any], sources: Ints, by_row: bool = False
+) -> Floats | pd.DataFrame:
+    """One block of rows for each row of `sources`, which says where each column comes from.
+
+    The result is stored by column, as most models read it, unless it is an array and `by_row`.
+    """
+    A, array = samples[0], isinstance(samples[0], np.ndarray)
+    if only_floats(samples):
+        X = np.empty((len(sources) * len(A), A.shape[1]), order="C" if array and by_row else "F")
+        fill_blocks(samples, sources, X)
+        return X if array else pd.DataFrame(X, columns=A.columns, copy=False)
     n, columns = len(A), {}
     for j, name in enumerate(A.columns):
         joined = pd.concat([X[name] for X in samples], ignore_index=True)
@@ -124,13 +129,17 @@ def stack_blocks(samples: Sequence[Any], sources: Ints) -> Floats | pd.DataFrame
     return pd.DataFrame(columns)
 
 
-def _blocks(samples: Sequence[Any], sources: Ints) -> Floats:
-    """The result is stored by column, as most models read it."""
-    columns = np.empty((sources.shape[1], len(sources), len(samples[0])))
-    for k, X in enumerate(map(np.asarray, samples)):
-        for j, column in enumerate(columns):
-            column[sources[:, j] == k] = X[:, j]
-    return columns.reshape(len(columns), -1).T
+def only_floats(samples: Sequence[Any]) -> bool:
+    return isinstance(samples[0], np.ndarray) or all(map(all_floats, samples))
+
+
+def fill_blocks(samples: Sequence[Any], sources: Ints, X: Floats) -> None:
+    """Write the blocks of `stack_blocks` into `X`. Most columns of a block come from one sample."""
+    tables = [np.asarray(sample, order="F" if X.flags.f_contiguous else "C") for sample in samples]
+    for block, source in zip(np.split(X, len(sources)), sources, strict=True):
+        block[:] = tables[main := np.bincount(source).argmax()]
+        for j in np.flatnonzero(source != main):
+            block[:, j] = tables[source[j]][:, j]
 
 
 def check_size(samples: Samples, blocks: int, remedy: str) -> None:

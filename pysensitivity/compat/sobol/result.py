@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import field
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias
@@ -13,20 +13,21 @@ import pandas as pd
 from ... import arguments
 from ...core.pick_freeze import Resamples
 from ...core.types import Floats, Ints
-from ...validation.models import ModelLike
+from ...validation.models import Model, ModelLike
 from ...validation.outputs import Outputs
 from ...views.plotting import plot_indices
 from ..base.bootstrap import COLUMNS, bootstrap, check_resamples, less_bias, read_nboot, resamples
 from ..base.design import RDesign, read_r_model, stacked
 from ..base.fields import Call, Code, Field, Fields, as_floats, as_table
 from ..base.graphics import with_parameters
+from ..base.lending import is_large, lent
 from ..base.printing import format_call, format_table
 from ..base.result import OTHER_SAMPLES
 from ..base.samples import check_rows, comparable_sample
 from ..base.several_outputs import Layout, Names, SeveralOutputs, one_output
 from ..base.tolerance import read_conf
 from .checks import check_outputs, warn_if_far_from_zero
-from .design import Samples, check_size, stack_blocks
+from .design import Samples, check_size, fill_blocks, only_floats, stack_blocks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -309,8 +310,16 @@ class SobolDesign(IndexDesign):
         sources = x.blocks()
         check_size(samples, len(sources), "Use fewer rows.")
         check_resamples(x.nboot, len(X1), 2 * len(sources))
-        x.X = stack_blocks(samples.tables, sources)
+        # A model finds an array stored by row, whether it gets a copy or the design itself.
+        lending = runner is not None and is_large(len(sources) * len(X1), X1.shape[1])
+        x.X = stack_blocks(samples.tables, sources, by_row=lending)
         return x.run(runner)
+
+    def _batches(self, model: Model) -> Generator[Any, None, None]:
+        samples = [self[key] for key in ("X1", "X2", "X3") if key in self.__dataclass_fields__]
+        if is_large(*self.X.shape) and only_floats(samples):
+            return lent(model, self.X, partial(fill_blocks, samples, self.blocks()))
+        return super()._batches(model)
 
     @abstractmethod
     def blocks(self) -> Ints:
