@@ -8,7 +8,7 @@ from scipy import stats
 
 import pysensitivity as ps
 
-from ..differences import Differences, refuses
+from ..differences import Differences, refuses, warns
 from ..measures import PAGE
 from .indices import LAWS, sample
 
@@ -60,3 +60,18 @@ def _(X, y) -> None:
     near, far = (ps.PLI(X + m, 0.06, 1000, 0.5, [("norm", (m, 1))] * 2, "VAR") for m in (0, 50))
     assert_allclose(far.PLI, near.PLI)
     assert_allclose(ps.qnorm_trunc([0.5, 1], min=9), [stats.truncnorm.ppf(0.5, 9, np.inf), 1e6])
+
+
+@difference(
+    "A triangle that keeps its mean, first in `inputs`, with `bias=False`",
+    """both <- PLIsuperquantile_multivar(0.8, X, y, 2:1, c(0.5, 0.6), list(norm, triangle),
+                                      bias = FALSE)
+    one <- PLIsuperquantile(0.8, X, y, 0.6, list(norm, norm), bias = FALSE)
+    abs(both$quantile[1, 2] / one$superquantile[1] - 1) > 0.005""",
+)
+def _(X, y) -> None:
+    given = {"deltasvector": [0.5, 0.6], "InputDistributions": [_UNIF, _TRIANGLE], "bias": False}
+    both = warns("do not average 1", ps.PLIsuperquantile_multivar, 0.8, X, y, [1, 0], **given)
+    assert_allclose(
+        both.quantile[0, 1], ps.PLIsuperquantile(0.8, X, y, **given).superquantile[1, 0]
+    )

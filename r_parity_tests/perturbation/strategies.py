@@ -37,6 +37,8 @@ def index_cases(draw: Any, functions: tuple[str, ...]) -> Case:
         options |= draw(one_of([{}, {"percentage": False}, {"bootsample": False}]))
         options |= {"conf": draw(one_of([0.5, 0.95]))}
         options |= {"bias": draw(st.booleans())} if "super" in function else {}
+    if pair and options.get("bias") is False and laws[options["inputs"][0]] == "triangle":
+        assume(not {0, 0.5} & set(deltas))  # This is a deliberate difference.
     data = partial(indices.sample, laws, 60, draw(seeds), draw(st.booleans()))
     case = partial(indices.case, function, "random", laws, data, draw(seeds), deltasvector=deltas)
     if function != "PLI" and indices.LOOSE & set(laws):

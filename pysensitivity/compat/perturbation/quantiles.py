@@ -140,6 +140,11 @@ def _fields(given: dict[str, Any], name: str = "quantile") -> dict[str, Any]:
         )
     how = deltas, given.get("type", "MOY"), given["samedelta"]
     w = [weights(laws[j], table.names[j], table.values[:, j], *how) for j in inputs]
+    if pair and study.measure == "weighted" and laws[inputs[0]][0] == "triangle" and w[0][1].any():
+        warn(
+            "Where the triangle keeps its mean, R's weights do not average 1, so its values differ "
+            "in that row. Leave that delta out to get the same in both."
+        )
     if pair:
         both = ((a[:, None] * b).reshape(k * k, *a.shape[1:]) for a, b in zip(*w, strict=True))
         matrices = study.estimates(y, *both).reshape(-1, k, k)
