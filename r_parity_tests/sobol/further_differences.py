@@ -137,6 +137,18 @@ def _(X1: Any, X2: Any) -> None:
 
 
 @difference(
+    "An input of `sobolrep` that is made discrete in `x.X`",
+    """set.seed(1); x <- sobolrep(NULL, 3, 49); x$X[, 2] <- floor(3 * x$X[, 2])
+    unreseeded(tell(x, curved(x$X))); abs(x$S$original[2] - 0.174958) < 1e-6""",
+)
+def _(X1: Any, X2: Any) -> None:
+    with ps.r.with_seed(1):
+        x = ps.sobolrep(None, 3, 49)
+        x.X[:, 1] = np.floor(3 * x.X[:, 1])
+        assert abs(warns("pairs other runs", x.tell, curved(x.X)).S.iloc[1, 0] - 0.174958) > 0.01
+
+
+@difference(
     "The steps of `sobolrec`",
     """x <- sobolrec(curved, 3, c(8, 2), 1, c(0.1, 2))
     c(is.null(x$y_out), !is.null(x$rec_val), length(x$S) == 2)""",
