@@ -6,6 +6,7 @@ from importlib import import_module
 BENCHMARKS = {
     "speed": [
         *(f"versus_r{family}.main" for family in ("", "_neighbours", "_regression", "_sobol")),
+        *("versus_r_designs.main", "versus_r_measures.main", "draws.main"),
         *("small_job.main", "latency.main", "search.compiling", "search.main"),
         *("scaling.main", "large.main"),
     ],
