@@ -46,7 +46,9 @@ def test_delsa_of_a_product():
 
 def test_delsa_says_where_it_has_no_slope():
     with pytest.warns(ps.InputWarning, match="3 of the 9 points have a 0 in 'X1'"):
-        ps.delsa(None, par_ranges=[(0, 1), (1, 2)], samples=3, method="grid")
+        x = ps.delsa(None, par_ranges=[(0, 1), (1, 2)], samples=3, method="grid")
+    x.tell(x.X.sum(axis=1) + 1e-15 * np.arange(27))
+    assert np.isnan(x.delsafirst[::3]).all()
     with pytest.warns(ps.InputWarning, match="No step changes y"):
         ps.delsa(lambda X: X["load"].round(), par_ranges=RANGES, samples=10)
 

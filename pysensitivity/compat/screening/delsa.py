@@ -73,7 +73,8 @@ class DelsaResult(RDesign):
         X, y = edited_points(self.X, self.names), outputs.values.reshape(p + 1, n)
         steps = np.array([X[n * (j + 1) :][:n, j] - X[:n, j] for j in range(p)])
         with np.errstate(divide="ignore", invalid="ignore"):
-            deriv = ((y[1:] - y[0]) / steps).T
+            # Without a step there is no slope, even if rounding has changed the output.
+            deriv = ((y[1:] - y[0]) / np.where(steps == 0, np.nan, steps)).T
             parts = np.square(deriv) * self.varprior
             summed = self.varoutput == "summation"
             shares = parts / (parts.sum(axis=1, keepdims=True) if summed else y[0].var(ddof=1))
