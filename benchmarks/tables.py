@@ -23,7 +23,7 @@ from .report import short, table
 NOISE = 0.3
 """The share of the variance of y that is noise."""
 
-SAMPLES = {1000: 20, 10_000: 4}
+SAMPLES = {1000: 20, 10_000: 2}
 """By the number of rows, the samples of each rough model, for each kind of inputs."""
 
 _U, _N, _LOG = stats.uniform(), stats.norm(), stats.lognorm(0.8)
