@@ -15,7 +15,7 @@ from scipy.special import log_expit
 from pysensitivity.core import regression
 from pysensitivity.core.aggregation import proportional_potentials, proportional_value
 from pysensitivity.core.blocks import threshold_partitions
-from pysensitivity.core.finite_fields import replicated_arrays
+from pysensitivity.core.finite_fields import orthogonal_array
 from pysensitivity.core.least_squares import triangle, triangles, with_intercept
 from pysensitivity.core.logistic import fit_logistic
 from pysensitivity.core.subsets import members
@@ -108,8 +108,8 @@ def test_the_logistic_fit_maximises_the_likelihood():
 @pytest.mark.parametrize("q", [3, 5, 7, 9, 23, 25, 27, 49, 81])
 def test_any_two_columns_of_an_array_show_every_pair_of_levels(q):
     rng = np.random.default_rng(q)
-    for array in replicated_arrays(q, rng.permutation(q)[:6], rng.permutation(q)[:6]):
-        for a, b in combinations(array.T, 2):
+    for kind in "UVWX":
+        for a, b in combinations(orthogonal_array(q, rng.permutation(q)[:6], kind).T, 2):
             assert_array_equal(np.sort(a * q + b), np.arange(q * q))
 
 

@@ -34,10 +34,12 @@ def test_a_regressor_that_needs_the_outputs_as_they_are(make):
     options = {"surrogate": make(), "rng": 0}
     result = ps.shapley_effects(linear, INPUTS, estimator="emulator", budget=32, **options)
     np.testing.assert_allclose(result.effects, [0.2, 0.8, 0], atol=1e-4)
-    helped = ps.shapley_effects(linear, INPUTS, budget=200, **options)
-    options["surrogate"] = LinearRegression()
-    same = ps.shapley_effects(linear, INPUTS, budget=200, **options)
-    np.testing.assert_allclose(helped.to_frame(), same.to_frame(), atol=1e-9)
+
+
+def test_a_monte_carlo_surrogate_keeps_the_numbers_of_release_0_2():
+    regressor = LinearRegression(fit_intercept=False)
+    result = ps.shapley_effects(linear, INPUTS, budget=200, surrogate=regressor, rng=0)
+    np.testing.assert_allclose(result.effects, [0.2613650686, 0.8767559658, -0.1381210344])
 
 
 def test_a_regressor_of_the_logarithm():

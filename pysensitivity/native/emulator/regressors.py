@@ -82,13 +82,19 @@ def read_surrogate(surrogate: Any) -> str | Regressor | None:
 
 
 def learner_for(
-    regressor: Any, X: Floats, y: Floats, units: _Units, names: list[str] | None, seed: int
+    regressor: Any,
+    X: Floats,
+    y: Floats,
+    units: _Units,
+    names: list[str] | None,
+    seed: int,
+    margin: float = 2,
 ) -> Learner:
     """A learner of centred outputs like `y`.
 
     Most regressors do best on centred outputs. One that has no intercept, is fitted already or
-    takes a logarithm needs the model's own, which a trial on a few rows shows. `names` are those of
-    the inputs, by which a pipeline may pick its columns.
+    takes a logarithm needs the model's own. It gets those if in a trial they lower its error by the
+    factor `margin`. `names` are those of the inputs, by which a pipeline may pick its columns.
     """
     if isinstance(regressor, str):
         return partial(READY_MADE[regressor], seed, units[1] / units[0])
@@ -102,8 +108,10 @@ def learner_for(
         except ValueError:
             return np.inf
 
+    if margin == np.inf:
+        return raw if error(centred) == np.inf else centred
     # The margin keeps chance and rounding from deciding between two fits that are alike.
-    return raw if 2 * error(raw) + 1e-9 * y.var() < error(centred) else centred
+    return raw if margin * error(raw) + 1e-9 * y.var() < error(centred) else centred
 
 
 def _learn(

@@ -44,7 +44,11 @@ def _cross_fitted(sampler: MonteCarlo, runs: Runs, outputs: Ints) -> Elements:
             points, fits = np.vstack(X[seen]), []
             for j, target in zip(outputs, np.vstack(y[seen]).T, strict=True):
                 units = (runs.centred.scale[j], runs.centred.offset[j])
-                learner = learner_for(runs.regressor, points, target, units, inputs.names, seed)
+                # Any fit leaves the estimate unbiased, and a seed must keep its numbers. So the
+                # regressor gets the model's own outputs only if it refuses centred ones.
+                learner = learner_for(
+                    runs.regressor, points, target, units, inputs.names, seed, np.inf
+                )
                 fits.append(learner(points, target))
             fitted = partial(_columns, fits)
             for k in range(half, len(plans), 2):
