@@ -138,7 +138,7 @@ def test_listed_labels_may_look_like_numbers(X, y):
         ({"cat": [0], "weight": [1, 2]}, "weight must have one number"),
         ({"cat": [0], "weight": -1}, "0 or more"),
         ({"Ni": 1}, "Ni must be a whole number of at least 2"),
-        ({"Ni": 2.5}, "Ni must be a whole number"),
+        ({"Ni": "two"}, "Ni must be a whole number"),
         ({"Ni": 81}, "Ni must be from 2 to the number of rows"),
         ({"Ntot": 0}, "Ntot must be a number"),
         ({"noise": "FALSE"}, "noise must be True or False"),

@@ -13,6 +13,7 @@ from ...core.fitting.learners import Function
 from ...core.importance_sampling import Mixture, resample
 from ...core.players import Players
 from ...core.quasi_random import SobolPoints
+from ...core.subsets import binomials, sizes
 from ...core.terms import conditional_variance
 from ...core.types import Floats, Ints
 from ...core.uncertainty import Tally, delta_method, ratio
@@ -28,6 +29,7 @@ from .table_design import TableDesign
 REPLICATES = 16  # Student's quantile is then 9% above the normal one.
 _ORDERS = 128  # With fewer, an idle input gains more by chance; with more, Sobol' points gain less.
 _FEW_PLAYERS = 4  # Each subset is then met so often that its own mean is as good as least squares.
+_MANY_VISITS = 100  # The error of a mean of fewer terms is itself too uncertain to choose by.
 _BLOCK_VALUES = 1 << 21
 _CANDIDATES = 4  # About half fall in the event, and resampling those evens out their weights.
 
@@ -85,9 +87,13 @@ class _Planned:
                 np.multiply, np.nan_to_num(ratio(table, table[-1])), elements.variance
             )
         else:
-            sizes = elements.subsets.mean(axis=1)[:, None, None]
-            table += sizes * (elements.variance - table[-1])
-        return replace(elements, table=table, orders=None)
+            table += elements.subsets.mean(axis=1)[:, None, None] * (elements.variance - table[-1])
+        # Least squares spreads the errors of large elements over the small ones. A subset that many
+        # orders met keeps its own mean if that is more exact, as it is for inputs that do little.
+        visits = len(plan.orders) / binomials(plan.method.p)[sizes(plan.method.p)]
+        direct, fitted = (np.linalg.norm(x[:, 1:], axis=1) for x in (elements.table, table))
+        keep = (visits[:, None] >= _MANY_VISITS) & (2 * direct < fitted)
+        return replace(elements, table=np.where(keep[:, None], elements.table, table), orders=None)
 
 
 def _centred(functions: tuple[Function, ...], blocks: Iterator[Floats], rows: int) -> Floats:

@@ -86,8 +86,8 @@ def finish(
 ) -> ShapleyResult:
     """The result for checked outputs, which are overwritten. No failure here loses them."""
     estimator, grouping, refits = estimator_of(design), grouping_of(design), is_fitted(design)
-    inputs = inputs_of(design, call) if refits else None
     regressor, event = regressor_of(design, call), design.event
+    inputs = inputs_of(design, call) if refits else None
     remember_outputs(design, outputs)
     # A result's own runs cannot be lost, so asking again raises plain errors.
     again = isinstance(design, KeptDesign)
