@@ -30,6 +30,11 @@ def correlation(cov: Floats) -> tuple[Floats, Floats]:
     return cov / sd[..., :, None] / sd[..., None, :], sd
 
 
+def from_spearman(spearman: Floats) -> Floats:
+    """The correlations of normals whose rank correlations are `spearman`."""
+    return 2 * np.sin(np.pi / 6 * spearman)
+
+
 def block(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
     """The submatrices of one matrix for stacked index lists."""
     return matrix[rows[..., :, None], columns[..., None, :]]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .. import arguments
-from ..core.gaussian import block
+from ..core.gaussian import block, from_spearman
 from ..core.types import Floats, Ints
 from ..errors import listing
 from .base import Description
@@ -97,8 +97,8 @@ class GaussianCopula(_Copula, LatentGaussian):
 
 
 def _latent_correlations(spearman: Floats) -> Floats:
-    """The correlations of the normals whose rank correlations are `spearman`."""
-    latent = 2 * np.sin(np.pi / 6 * spearman)
+    """`from_spearman`, or an error if no normals have those rank correlations."""
+    latent = from_spearman(spearman)
     if (lowest := np.linalg.eigvalsh(latent)[0]) < -ROUNDING:
         raise ValueError(
             "No Gaussian copula has the rank correlations in spearman, though other inputs may: "

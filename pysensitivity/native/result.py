@@ -599,8 +599,12 @@ class ShapleyResult(Saveable):
         notes, effects = list(self.estimates.notes), self._named("effects")
         if self.estimates.fit is not None:
             notes.insert(0, remarks.prediction(self.estimates.fit, self.noise))
-        if self.estimates.fit is None and self.variant is None and remarks.too_wide(effects):
-            notes += remarks.too_wide(effects)
+        if (
+            self.estimates.fit is None
+            and self.variant is None
+            and (wide := remarks.too_wide(effects))
+        ):
+            notes += wide
         elif self.outputs is None:
             notes += decisions.unsettled_ranking(self._interval, effects, self.names)
         notes += decisions.what_can_be_fixed(self._elements, self.names, self.confidence)

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from ...core.dependence import rank_correlations
 from ...core.fitting.basis import DiscreteLaw
 from ...core.fitting.independent import marginal_laws
-from ...core.gaussian import block
+from ...core.gaussian import block, from_spearman
 from ...core.quasi_random import SobolPoints
 from ...core.support_points import spread_rows
 from ...core.types import Floats, Ints
@@ -122,7 +122,7 @@ class InputSpace:
     @cached_property
     def _latent(self) -> Floats:
         """The correlations of a Gaussian copula with the inputs' ranks, made regular."""
-        correlations = 2 * np.sin(np.pi / 6 * rank_correlations(self.fresh))
+        correlations = from_spearman(rank_correlations(self.fresh))
         np.fill_diagonal(correlations, 1)
         values, vectors = np.linalg.eigh(correlations)
         return np.asarray(vectors * values.clip(1e-4) @ vectors.T)
